@@ -1,0 +1,1 @@
+"""The WLP4 toolchain. Every submodule is private."""

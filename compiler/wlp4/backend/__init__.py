@@ -1,0 +1,1 @@
+"""IR to MIPS, and the runtime. Private."""

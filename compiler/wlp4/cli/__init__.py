@@ -1,0 +1,1 @@
+"""The wlp4 command: argument handling and printing. Private."""

@@ -1,0 +1,1 @@
+"""The MIPS machine, and running programs on it. Private."""

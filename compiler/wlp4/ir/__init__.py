@@ -1,0 +1,1 @@
+"""Target-neutral three-address code. Private."""

@@ -1,0 +1,1 @@
+"""The instruction set, the assembler, MERL, the linker and the loader. Private."""

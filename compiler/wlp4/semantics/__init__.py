@@ -1,0 +1,1 @@
+"""Names and types, and the analysis of one document across edits. Private."""

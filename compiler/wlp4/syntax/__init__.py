@@ -1,0 +1,1 @@
+"""Text to tree: the scanner, the parser and its recovery. Private."""

@@ -1,0 +1,305 @@
+"""The syntax tree.
+
+Nodes hold tokens, not offsets, so a node stays right when an edit moves its tokens. The checker
+fills in `Expression.type` and `Name.variable`.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+
+from wlp4.syntax.tokens import Token
+from wlp4.text.diagnostics import Span
+
+
+class Type(Enum):
+    INT = "int"
+    POINTER = "int*"
+    UNKNOWN = "?"
+    """The type of anything already in error. It agrees with every type."""
+
+    def spelled(self, dialect: str) -> str:
+        """As written in a program whose integer type is `dialect`: "int" or "long"."""
+        return self.value.replace("int", dialect)
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    first: Token
+    last: Token
+
+    @property
+    def span(self) -> Span:
+        return Span(self.first.start, self.last.end)
+
+    def children(self) -> Sequence["Node"]:
+        """The nodes directly inside this one, in source order."""
+        return ()
+
+
+@dataclass(slots=True, eq=False)
+class Variable(Node):
+    """A parameter or local where it is declared: `int* p`."""
+
+    type: Type
+
+    @property
+    def name(self) -> Token:
+        return self.last
+
+
+# Expressions
+
+
+@dataclass(slots=True, eq=False)
+class Expression(Node):
+    type: Type = field(default=Type.UNKNOWN, init=False)
+
+
+@dataclass(slots=True, eq=False)
+class Name(Expression):
+    """A use of a variable. Its one token is `first`."""
+
+    variable: Variable | None = field(default=None, init=False)
+
+
+@dataclass(slots=True, eq=False)
+class Number(Expression):
+    @property
+    def value(self) -> int:
+        return int(self.first.text or "0")
+
+
+@dataclass(slots=True, eq=False)
+class Null(Expression):
+    pass
+
+
+@dataclass(slots=True, eq=False)
+class GetChar(Expression):
+    pass
+
+
+@dataclass(slots=True, eq=False)
+class Unary(Expression):
+    operand: Expression
+
+    def children(self) -> Sequence[Node]:
+        return (self.operand,)
+
+
+@dataclass(slots=True, eq=False)
+class Parenthesized(Unary):
+    """`(operand)`"""
+
+
+@dataclass(slots=True, eq=False)
+class AddressOf(Unary):
+    """`&operand`"""
+
+
+@dataclass(slots=True, eq=False)
+class Dereference(Unary):
+    """`*operand`"""
+
+
+@dataclass(slots=True, eq=False)
+class New(Unary):
+    """`new int[operand]`"""
+
+
+@dataclass(slots=True, eq=False)
+class Call(Expression):
+    """The procedure's name is `first`."""
+
+    arguments: list[Expression]
+
+    def children(self) -> Sequence[Node]:
+        return self.arguments
+
+
+@dataclass(slots=True, eq=False)
+class Operation(Expression):
+    left: Expression
+    operator: Token
+    right: Expression
+
+    def children(self) -> Sequence[Node]:
+        return (self.left, self.right)
+
+
+@dataclass(slots=True, eq=False)
+class Binary(Operation):
+    """Arithmetic: `+ - * / %`."""
+
+    def chain(self) -> list["Binary"]:
+        """This node and those down its left side, innermost first.
+
+        A sum of 50,000 terms is that deep, so walks loop over the chain instead of recursing.
+        """
+        links = [self]
+        while type(left := links[-1].left) is Binary:
+            links.append(left)
+        links.reverse()
+        return links
+
+
+@dataclass(slots=True, eq=False)
+class Comparison(Operation):
+    """The test of an `if` or `while`."""
+
+
+@dataclass(slots=True, eq=False)
+class BrokenExpression(Expression):
+    """Text that is no WLP4 expression, with the parts of it that could be understood."""
+
+    parts: list[Expression]
+
+    def children(self) -> Sequence[Node]:
+        return self.parts
+
+
+# Statements
+
+
+@dataclass(slots=True, eq=False)
+class Statement(Node):
+    size: int = field(default=0, init=False)
+    """How many tokens it has, if it parsed without error and so may be reused; otherwise 0."""
+
+    repaired: bool = field(default=False, init=False)
+    """Recovery guessed at its own tokens (not its blocks'), so its types prove nothing."""
+
+
+@dataclass(slots=True, eq=False)
+class Block(Statement):
+    """`{ statements }`"""
+
+    statements: list[Statement]
+
+    def children(self) -> Sequence[Node]:
+        return self.statements
+
+
+@dataclass(slots=True, eq=False)
+class Declaration(Statement):
+    """In a valid program, `value` is a Number or Null."""
+
+    variable: Variable
+    value: Expression
+
+    def children(self) -> Sequence[Node]:
+        return (self.variable, self.value)
+
+
+@dataclass(slots=True, eq=False)
+class Assignment(Statement):
+    """`target` is a Name or Dereference, perhaps Parenthesized."""
+
+    target: Expression
+    value: Expression
+
+    def children(self) -> Sequence[Node]:
+        return (self.target, self.value)
+
+
+@dataclass(slots=True, eq=False)
+class If(Statement):
+    """In a valid program, `test` is a Comparison and `otherwise` is there."""
+
+    test: Expression
+    then: Block
+    otherwise: Block | None
+
+    def children(self) -> Sequence[Node]:
+        if self.otherwise is None:
+            return (self.test, self.then)
+        return (self.test, self.then, self.otherwise)
+
+
+@dataclass(slots=True, eq=False)
+class While(Statement):
+    test: Expression
+    body: Block
+
+    def children(self) -> Sequence[Node]:
+        return (self.test, self.body)
+
+
+@dataclass(slots=True, eq=False)
+class KeywordStatement(Statement):
+    """A keyword, which is `first`, applied to one value."""
+
+    value: Expression
+
+    def children(self) -> Sequence[Node]:
+        return (self.value,)
+
+
+@dataclass(slots=True, eq=False)
+class Println(KeywordStatement):
+    pass
+
+
+@dataclass(slots=True, eq=False)
+class Putchar(KeywordStatement):
+    pass
+
+
+@dataclass(slots=True, eq=False)
+class Delete(KeywordStatement):
+    pass
+
+
+@dataclass(slots=True, eq=False)
+class Return(KeywordStatement):
+    pass
+
+
+@dataclass(slots=True, eq=False)
+class BrokenStatement(Statement):
+    """Text that is no WLP4 statement, with the parts of it that could be understood."""
+
+    parts: list[Node]
+
+    def children(self) -> Sequence[Node]:
+        return self.parts
+
+
+@dataclass(slots=True, eq=False)
+class Procedure(Node):
+    """In a valid program, `body` holds Declarations, then other statements, then one Return."""
+
+    name: Token
+    parameters: list[Variable]
+    body: Block
+    repaired: bool = field(default=False, init=False)
+    """Recovery guessed at its header, so calls are not held to its parameters."""
+
+    def children(self) -> Sequence[Node]:
+        return (*self.parameters, self.body)
+
+
+def walk(root: Node) -> Iterator[Node]:
+    """`root` and every node inside it, in source order."""
+    pending = [root]
+    while pending:
+        node = pending.pop()
+        yield node
+        pending.extend(reversed(node.children()))
+
+
+def path_to(root: Node, offset: int) -> list[Node]:
+    """The nodes around `offset`, from `root` inwards. A node's end counts as inside it."""
+    path = [root]
+    while around := [
+        child for child in path[-1].children() if child.first.start <= offset <= child.last.end
+    ]:
+        path.append(around[-1])
+    return path
+
+
+def without_parentheses(expression: Expression) -> Expression:
+    while isinstance(expression, Parenthesized):
+        expression = expression.operand
+    return expression

@@ -1,0 +1,1 @@
+"""Source text: decoding, the editable buffer, spans and diagnostics. Private."""

@@ -1,0 +1,58 @@
+"""Editable text with an index of its lines."""
+
+import re
+
+from wlp4.text.offsets import Offsets
+
+# Not str.splitlines, which also breaks at form feeds and U+2028: editors do not.
+_LINE_BREAK = re.compile(r"\r\n?|\n")
+
+
+class Buffer:
+    """Offsets count code points. Lines and columns count from 0."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self._line_starts = Offsets([0, *(match.end() for match in _LINE_BREAK.finditer(text))])
+
+    def edit(self, start: int, end: int, replacement: str) -> None:
+        """Replace the characters from `start` to `end`."""
+        # Look one character further each way: the edit may split or join a CRLF.
+        first = self.line_of(max(start - 1, 0)) + 1
+        stop = self.line_of(end) + 1
+        self.text = "".join((self.text[:start], replacement, self.text[end:]))
+        new_end = start + len(replacement)
+        breaks = _LINE_BREAK.finditer(self.text, max(start - 1, 0), new_end + 1)
+        starts = [match.end() for match in breaks if match.end() <= new_end]
+        self._line_starts.replace(first, stop, starts, new_end - end)
+
+    @property
+    def line_count(self) -> int:
+        return len(self._line_starts)
+
+    @property
+    def newline(self) -> str:
+        """The line ending that this text uses."""
+        return self.text[self.line_end(0) : self.line_start(1)] if self.line_count > 1 else "\n"
+
+    def line_of(self, offset: int) -> int:
+        return self._line_starts.index_at(offset)
+
+    def line_start(self, line: int) -> int:
+        return self._line_starts[line]
+
+    def line_end(self, line: int) -> int:
+        """The offset just before the line's ending."""
+        if line + 1 == self.line_count:
+            return len(self.text)
+        following = self._line_starts[line + 1]
+        return following - (2 if self.text.endswith("\r\n", 0, following) else 1)
+
+    def line_text(self, line: int) -> str:
+        """The line, without its ending."""
+        return self.text[self.line_start(line) : self.line_end(line)]
+
+    def position(self, offset: int) -> tuple[int, int]:
+        """The line and column of `offset`."""
+        line = self.line_of(offset)
+        return line, offset - self.line_start(line)

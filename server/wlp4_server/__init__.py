@@ -1,0 +1,1 @@
+"""The WLP4 language server. Private."""
