@@ -1,0 +1,125 @@
+"""The rules of well-formed code. Breaking one is a bug in the compiler, not in its input."""
+
+from typing import NamedTuple
+
+from wlp4.ir.code import TERMINATORS, Instruction, Module, Op, Procedure, Temporary, wrap
+from wlp4.ir.printer import format_instruction
+
+
+class MalformedCodeError(Exception):
+    pass
+
+
+class Shape(NamedTuple):
+    """Which parts an instruction has."""
+
+    operands: int = 0
+    result: bool = False
+    slot: bool = False
+    callee: bool = False
+    condition: bool = False
+    targets: int = 0
+
+
+SHAPES = {
+    **dict.fromkeys((Op.ADD, Op.SUB, Op.MUL, Op.DIV, Op.REM), Shape(operands=2, result=True)),
+    Op.GET: Shape(result=True, slot=True),
+    Op.SET: Shape(operands=1, slot=True),
+    Op.ADDRESS: Shape(result=True, slot=True),
+    Op.LOAD: Shape(operands=1, result=True),
+    Op.STORE: Shape(operands=2),
+    Op.CALL: Shape(result=True, callee=True),  # and an operand for each parameter
+    Op.NEW: Shape(operands=1, result=True),
+    Op.DELETE: Shape(operands=1),
+    Op.GETCHAR: Shape(result=True),
+    Op.PUTCHAR: Shape(operands=1),
+    Op.PRINTLN: Shape(operands=1),
+    Op.JUMP: Shape(targets=1),
+    Op.BRANCH: Shape(operands=2, condition=True, targets=2),
+    Op.RETURN: Shape(operands=1),
+}
+
+
+def check_module(module: Module) -> None:
+    """Raise MalformedCodeError at the first broken rule."""
+    if not module.procedures or module.wain.name != "wain" or len(module.wain.parameters) != 2:
+        raise MalformedCodeError("the last procedure must be wain, with two parameters")
+    callable_: dict[str, Procedure] = {}
+    for procedure in module.procedures:
+        if procedure.name in callable_:
+            raise MalformedCodeError(f"two procedures are named {procedure.name}")
+        if procedure is not module.wain:
+            callable_[procedure.name] = procedure
+        _check_blocks(procedure)
+        _check_instructions(procedure, callable_, module.word_size)
+        _check_temporaries(procedure)
+
+
+def _check_blocks(procedure: Procedure) -> None:
+    blocks = set(procedure.blocks)
+    if not blocks:
+        raise MalformedCodeError(f"{procedure.name}: it has no blocks")
+    if len({block.label for block in procedure.blocks}) != len(procedure.blocks):
+        raise MalformedCodeError(f"{procedure.name}: two blocks have one label")
+    for block in procedure.blocks:
+        if not block.instructions or block.instructions[-1].op not in TERMINATORS:
+            raise MalformedCodeError(f"{procedure.name}: {block.label} has no terminator")
+        for instruction in block.instructions[:-1]:
+            if instruction.op in TERMINATORS:
+                raise _error(procedure, instruction, "a terminator must end its block")
+        if not blocks.issuperset(block.successors):
+            raise _error(procedure, block.instructions[-1], "a target is not in the procedure")
+        if procedure.blocks[0] in block.successors:
+            raise _error(procedure, block.instructions[-1], "the entry cannot be a target")
+
+
+def _check_instructions(
+    procedure: Procedure, callable_: dict[str, Procedure], word_size: int
+) -> None:
+    slots = {None, *procedure.parameters, *procedure.locals}
+    for instruction in procedure.instructions():
+        expected = SHAPES[instruction.op]
+        if instruction.op is Op.CALL:
+            if instruction.callee not in callable_:
+                raise _error(procedure, instruction, "the callee is not declared yet")
+            expected = expected._replace(operands=len(callable_[instruction.callee].parameters))
+        if _shape_of(instruction) != expected:
+            raise _error(procedure, instruction, f"it should have {expected}")
+        if instruction.slot not in slots:
+            raise _error(procedure, instruction, "the slot is not the procedure's")
+        if instruction.line < 1:
+            raise _error(procedure, instruction, "it has no source line")
+        for operand in instruction.operands:
+            if isinstance(operand, int) and operand != wrap(operand, word_size):
+                raise _error(procedure, instruction, "a constant is not a signed word")
+
+
+def _check_temporaries(procedure: Procedure) -> None:
+    """Lowering keeps a temporary within one block, and the register allocator relies on that."""
+    numbers: set[int] = set()
+    for block in procedure.blocks:
+        assigned: set[Temporary] = set()
+        for instruction in block.instructions:
+            for operand in instruction.operands:
+                if isinstance(operand, Temporary) and operand not in assigned:
+                    raise _error(procedure, instruction, "an operand is not assigned in its block")
+            if instruction.result is not None:
+                if instruction.result.number in numbers:
+                    raise _error(procedure, instruction, "the result is assigned twice")
+                numbers.add(instruction.result.number)
+                assigned.add(instruction.result)
+
+
+def _shape_of(instruction: Instruction) -> Shape:
+    return Shape(
+        len(instruction.operands),
+        instruction.result is not None,
+        instruction.slot is not None,
+        instruction.callee is not None,
+        instruction.condition is not None,
+        len(instruction.targets),
+    )
+
+
+def _error(procedure: Procedure, instruction: Instruction, rule: str) -> MalformedCodeError:
+    return MalformedCodeError(f"{procedure.name}: `{format_instruction(instruction)}`: {rule}")

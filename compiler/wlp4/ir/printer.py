@@ -1,0 +1,53 @@
+"""Three-address code as text."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wlp4.ir.code import Instruction, Module, Op, Procedure, Slot, Temporary, Value
+
+
+class PrintedLine(NamedTuple):
+    text: str
+    source_line: int | None
+
+
+def format_module(module: Module) -> str:
+    return "".join(f"{line.text}\n" for line in printed_lines(module))
+
+
+def printed_lines(module: Module) -> Iterator[PrintedLine]:
+    for index, procedure in enumerate(module.procedures):
+        if index > 0:
+            yield PrintedLine("", None)
+        yield from _procedure_lines(procedure)
+
+
+def _procedure_lines(procedure: Procedure) -> Iterator[PrintedLine]:
+    yield PrintedLine(f"procedure {procedure.name}({_slots(procedure.parameters)})", procedure.line)
+    if procedure.locals:
+        yield PrintedLine(f"    locals {_slots(procedure.locals)}", procedure.line)
+    for block in procedure.blocks:
+        yield PrintedLine(f"{block.label}:", None)
+        for instruction in block.instructions:
+            yield PrintedLine(f"    {format_instruction(instruction)}", instruction.line)
+
+
+def format_instruction(instruction: Instruction) -> str:
+    operands = [_value(operand) for operand in instruction.operands]
+    if instruction.op is Op.CALL:
+        operands = [f"{instruction.callee}({', '.join(operands)})"]
+    if instruction.condition is not None:
+        operands = [f" {instruction.condition.value} ".join(operands)]
+    if instruction.slot is not None:
+        operands.insert(0, instruction.slot.name)
+    operands += [target.label for target in instruction.targets]
+    text = f"{instruction.op.name.lower()} {', '.join(operands)}".rstrip()
+    return text if instruction.result is None else f"{_value(instruction.result)} = {text}"
+
+
+def _value(value: Value) -> str:
+    return f"%{value.number}" if isinstance(value, Temporary) else str(value)
+
+
+def _slots(slots: list[Slot]) -> str:
+    return ", ".join(f"*{slot.name}" if slot.is_pointer else slot.name for slot in slots)
