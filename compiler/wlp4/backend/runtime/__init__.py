@@ -1,0 +1,60 @@
+"""The routines that compiled programs call, from the assembly files in this folder.
+
+Link a program, then `print_module()`, then `alloc_module()`: the heap starts past the last.
+"""
+
+from functools import cache
+from pathlib import Path
+
+from wlp4.mips.instructions import ARRAY_GAP, MEMORY_SIZE, WORD_SIZE
+from wlp4.mips.module import Module
+from wlp4.mips.source import assemble_source
+
+DEFAULT_HEAP = 8 * 1024 * 1024
+
+MAX_HEAP = MEMORY_SIZE - 64 * 1024
+"""Also the address that no heap passes: it shrinks rather than leave the stack less."""
+
+RUNTIME_STACK = 60
+"""The most bytes below `$30` that `print`, `init`, `new` or `delete` uses."""
+
+_BOOKKEEPING = 140
+"""The bytes of the table and the end marks, which alloc.asm puts around the blocks."""
+
+
+def print_module() -> Module:
+    """Exports `print`."""
+    return _assembled("print.asm")
+
+
+def alloc_module(heap_bytes: int = DEFAULT_HEAP) -> Module:
+    """Exports `init`, `new`, `delete` and `printFreeList`, and imports `print`.
+
+    A block of n words takes 4(n + 1) of the `heap_bytes`, and at least 16.
+    """
+    module = _assembled("alloc.asm")
+    words = list(module.words)
+    words[module.labels["allocHeapSize"] // WORD_SIZE] = _whole_words(heap_bytes)
+    return module._replace(words=words)
+
+
+def heap_bounds(
+    image_size: int, array_length: int = 0, heap_bytes: int = DEFAULT_HEAP
+) -> tuple[int, int]:
+    """The first address of the allocator's storage, and the first past it, for an image at 0."""
+    start = image_size + ARRAY_GAP + array_length * WORD_SIZE
+    end = min(start + _BOOKKEEPING + _whole_words(heap_bytes), MAX_HEAP)
+    return start, max(end, start + _BOOKKEEPING)
+
+
+def _whole_words(heap_bytes: int) -> int:
+    if not 0 <= heap_bytes <= MAX_HEAP:
+        raise ValueError(f"the heap must be from 0 to {MAX_HEAP} bytes, not {heap_bytes}")
+    return heap_bytes - heap_bytes % WORD_SIZE
+
+
+@cache
+def _assembled(file_name: str) -> Module:
+    module, errors = assemble_source(Path(__file__).with_name(file_name).read_text("ascii"))
+    assert module is not None, errors
+    return module
