@@ -1,9 +1,13 @@
 """The WLP4 call stack of a stopped program."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from wlp4.backend.program import Program, Routine
+from wlp4.backend.registers import RETURN_ADDRESS, STACK
+from wlp4.backend.unwinding import FrameShape, frame_shapes
+from wlp4.mips.instructions import MEMORY_SIZE, WORD_MASK, WORD_SIZE
 
 
 class Frame(NamedTuple):
@@ -26,4 +30,37 @@ def walk_stack(
     `pc` is the address of an instruction that has not taken effect: the one that faulted, or the
     next to run. Registers and words may be signed or unsigned.
     """
-    return iter(())
+    shapes: dict[int, FrameShape] = {}
+
+    @cache
+    def locate(address: int) -> tuple[Routine, FrameShape] | None:
+        routine = program.routine_at(address)
+        if routine is None or routine.is_runtime:
+            return None
+        if routine.start not in shapes:
+            shapes.update(frame_shapes(program.words, routine))
+        return (routine, shapes[address]) if address in shapes else None
+
+    stack_pointer = registers[STACK] & WORD_MASK
+    last_call = (registers[RETURN_ADDRESS] & WORD_MASK) - WORD_SIZE
+    if (routine := program.routine_at(pc)) and routine.is_runtime:
+        # The runtime leaves $30 and $31 alone. Its routines share code, so the call names them.
+        if (caller := locate(last_call)) and (callee := caller[1].callee) is not None:
+            routine = program.routine_at(callee) or routine
+        yield Frame(routine, pc, None, stack_pointer)
+        pc = last_call
+
+    while located := locate(pc):
+        routine, shape = located
+        base = stack_pointer + shape.depth
+        yield Frame(routine, pc, program.line_at(pc), base)
+        if routine is program.routines[0] or base >= MEMORY_SIZE:
+            return
+        if shape.return_address_offset is None:
+            pc = last_call
+        else:
+            pc = (read_word(base + shape.return_address_offset) & WORD_MASK) - WORD_SIZE
+        # An overwritten return address leads to no call of this routine.
+        if (caller := locate(pc)) is None or caller[1].callee != routine.start:
+            return
+        stack_pointer = base

@@ -1,9 +1,78 @@
-"""From a document without errors to a program that can run, one stage at a time.
+"""From a document without errors to a program that can run, one stage at a time."""
 
-    compile_to_ir(document) -> ir.Module          (print it with ir.printer.format_module)
-    compile_to_assembly(document) -> Assembly     (.items, and .lines: each item's source line)
-    compile_to_merl(document) -> mips.merl module (imports the runtime)
-    compile_program(document, heap_size=DEFAULT_HEAP_SIZE) -> Program
+from collections.abc import Iterator
+from itertools import pairwise
 
-Each raises CompileError (str(error) is the message) for a `long` program or one too large.
-"""
+from wlp4.backend.program import Program, Routine
+from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP, alloc_module, print_module
+from wlp4.backend.selection import Assembly, procedure_label, select_instructions
+from wlp4.ir import code as ir
+from wlp4.ir.lowering import lower
+from wlp4.mips.assembler import assemble
+from wlp4.mips.assembly import Item
+from wlp4.mips.instructions import WORD_SIZE
+from wlp4.mips.linker import link
+from wlp4.mips.module import Module
+from wlp4.semantics.document import Document
+from wlp4.text.diagnostics import has_errors
+
+
+class CompileError(ValueError):
+    """The document cannot become a MIPS program. The message says why."""
+
+
+def compile_to_ir(document: Document) -> ir.Module:
+    if has_errors(document.diagnostics()):
+        raise CompileError("the program has errors")
+    if document.dialect != "int":
+        raise CompileError(
+            "this program uses `long`, the 64-bit dialect for ARM64: it can be checked, but only "
+            "`int` programs can be compiled to MIPS"
+        )
+    return lower(document, WORD_SIZE)
+
+
+def compile_to_assembly(document: Document) -> list[Item]:
+    """It imports the runtime. An item's `origin` is its source line, counted from 1."""
+    return select_instructions(compile_to_ir(document)).items
+
+
+def compile_to_merl(document: Document) -> Module:
+    """It imports the runtime. `write_merl` makes a file of it."""
+    return assemble(compile_to_assembly(document))
+
+
+def compile_program(document: Document, heap_size: int = DEFAULT_HEAP) -> Program:
+    """Linked with as much of the runtime as it uses."""
+    if not 0 <= heap_size <= MAX_HEAP:
+        raise CompileError(f"the heap must be from 0 to {MAX_HEAP:,} bytes, not {heap_size:,}")
+    code = compile_to_ir(document)
+    assembly = select_instructions(code)
+    compiled = assemble(assembly.items)
+    imported = {symbol.name for symbol in compiled.imports}
+    uses_heap = "init" in imported
+    modules = [compiled]
+    if imported:  # the allocator needs `print` too
+        modules.append(print_module())
+    if uses_heap:
+        modules.append(alloc_module(heap_size))
+    linked = link(modules)
+    if linked.size > MAX_HEAP:
+        raise CompileError(
+            f"the program is too large for the machine: its code takes {linked.size:,} bytes, and "
+            f"the 16 MiB of memory have room for {MAX_HEAP:,} beside the stack"
+        )
+    return Program(
+        words=linked.words,
+        takes_array=code.takes_array,
+        heap_size=heap_size if uses_heap else 0,
+        lines=[item.origin for item in compiled.items if item and item.origin],
+        routines=list(_routines(assembly, linked)),
+    )
+
+
+def _routines(assembly: Assembly, linked: Module) -> Iterator[Routine]:
+    starts = [(linked.labels[procedure_label(name)], name, False) for name in assembly.variables]
+    starts += sorted((address, name, True) for name, address in linked.exports)
+    for (start, name, is_runtime), (end, _, _) in pairwise([*starts, (linked.size, "", True)]):
+        yield Routine(name, start, end, is_runtime, () if is_runtime else assembly.variables[name])

@@ -8,8 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-DEFAULT_HEAP_SIZE = 4 * 1024 * 1024
-
 
 class FrameVariable(NamedTuple):
     """A parameter or local. It lives at `Frame.base + offset`."""
@@ -38,7 +36,7 @@ class Program:
     """Whether `wain`'s first parameter is a pointer."""
 
     heap_size: int
-    """Bytes set aside for the heap: 0 if the program has no use for one."""
+    """As given to the runtime, whose `heap_bounds` places it. 0 if the program uses no heap."""
 
     lines: Sequence[int]
     """The source line of each word of compiled code. The runtime follows those words."""

@@ -1,0 +1,52 @@
+"""Branches to labels that a 16-bit offset cannot reach."""
+
+from wlp4.backend.registers import ADDRESS
+from wlp4.mips.assembly import Instruction, Item, Label, Word
+from wlp4.mips.instructions import IMMEDIATE_RANGE
+
+_JUMP_WORDS = 3
+_OPPOSITE = {"beq": "bne", "bne": "beq"}
+
+
+def widen_distant_branches(items: list[Item]) -> list[Item]:
+    """Turn each into a jump through a register.
+
+    Distances are measured as if every branch were widened. So widening one never puts another out
+    of reach, and one pass is enough.
+    """
+    if len(items) in IMMEDIATE_RANGE:
+        return items
+    labels: dict[str, int] = {}
+    positions = []
+    position = 0
+    for item in items:
+        positions.append(position)
+        if isinstance(item, Label):
+            labels[item.name] = position
+        elif isinstance(item, Instruction) and isinstance(item.i, str):
+            position += 1 + _JUMP_WORDS
+        elif isinstance(item, Instruction | Word):
+            position += 1
+
+    widened: list[Item] = []
+    for item, position in zip(items, positions, strict=True):
+        if (
+            isinstance(item, Instruction)
+            and isinstance(item.i, str)
+            and labels[item.i] - position - 1 not in IMMEDIATE_RANGE
+        ):
+            widened += _widen(item)
+        else:
+            widened.append(item)
+    return widened
+
+
+def _widen(branch: Instruction) -> list[Item]:
+    jump: list[Item] = [
+        Instruction("lis", d=ADDRESS, origin=branch.origin),
+        Word(branch.i, branch.origin),
+        Instruction("jr", s=ADDRESS, origin=branch.origin),
+    ]
+    if branch.name == "beq" and branch.s == branch.t:
+        return jump
+    return [branch._replace(name=_OPPOSITE[branch.name], i=_JUMP_WORDS), *jump]
