@@ -1,0 +1,20 @@
+"""Assembly for the tests to work on."""
+
+from wlp4.mips.assembly import Instruction
+from wlp4.mips.instructions import OPERATIONS
+from wlp4.mips.source import assemble_source
+
+
+def assembled(source):
+    """The module for `source`, in which ` / ` separates lines."""
+    module, errors = assemble_source(source.replace(" / ", "\n"))
+    assert errors == []
+    return module
+
+
+def random_instruction(rng):
+    operation = rng.choice(list(OPERATIONS.values()))
+    fields = {field: rng.randrange(32) for field in "dst" if field in operation.shape}
+    if "i" in operation.shape:
+        fields["i"] = rng.choice([-32768, 32767, rng.randint(-32768, 32767)])
+    return Instruction(operation.name, **fields)
