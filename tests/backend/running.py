@@ -1,0 +1,37 @@
+"""Compile and run WLP4 source."""
+
+import io
+
+from tests.gxx import Result
+from wlp4.backend.driver import compile_program, compile_to_ir
+from wlp4.emulator.session import run_program
+from wlp4.ir.checker import check_module
+from wlp4.semantics.document import Document
+
+MAX_STEPS = 50_000_000
+
+
+def wain(body, before=""):
+    return f"{before}\nint wain(int a, int b) {{ {body} }}"
+
+
+def build(source, **options):
+    document = Document(source)
+    check_module(compile_to_ir(document))
+    return compile_program(document, **options)
+
+
+def attempt(program, args=(0, 0), stdin=b""):
+    """The outcome, and what was written."""
+    stdout = io.BytesIO()
+    return run_program(program, args, io.BytesIO(stdin), stdout, MAX_STEPS), stdout.getvalue()
+
+
+def result_of(program, args=(0, 0), stdin=b""):
+    outcome, stdout = attempt(program, args, stdin)
+    assert outcome.status == "ok", outcome
+    return Result(stdout, outcome.return_value)
+
+
+def run(source, args=(0, 0), stdin=b""):
+    return result_of(build(source), args, stdin)

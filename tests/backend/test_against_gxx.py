@@ -1,0 +1,33 @@
+"""Set WLP4_TEST_SEEDS to try more programs than the usual slice."""
+
+import os
+
+import pytest
+
+from tests.backend.running import run
+from tests.gxx import Case, needs_gxx, run_with_gxx
+from tests.program_generator import generate
+
+SEEDS = int(os.environ.get("WLP4_TEST_SEEDS", "80"))
+BATCH = 40
+
+
+@needs_gxx
+@pytest.mark.parametrize("first", range(0, SEEDS, BATCH))
+def test_generated_programs_agree(first):
+    sizes = {seed: 4 + seed % 16 for seed in range(first, first + BATCH)}
+    cases = [generate(seed, size) for seed, size in sizes.items()]
+    for recipe, case, expected in zip(sizes.items(), cases, run_with_gxx(cases), strict=True):
+        assert run(*case) == expected, f"generate{recipe}"
+
+
+@needs_gxx
+def test_gxx_passes_arguments_and_bytes():
+    add = "int wain(int a, int b) { putchar(getchar()); println(getchar()); return a + b; }"
+    last = "int wain(int* a, int n) { return *(a + n - 1); }"
+    cases = [Case(add, (2**31 - 1, 1), b"\xff"), Case(last, (1, 2, -3))]
+    assert run_with_gxx(cases) == [(b"\xff-1\n", -(2**31)), (b"", -3)]
+
+
+def test_a_seed_gives_one_program():
+    assert generate(1) == generate(1) != generate(2)

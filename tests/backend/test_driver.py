@@ -1,0 +1,105 @@
+import io
+
+import pytest
+
+from tests.backend.running import build, wain
+from tests.program_generator import generate
+from wlp4.backend import driver
+from wlp4.backend.driver import CompileError, compile_to_assembly, compile_to_merl
+from wlp4.emulator.machine import Machine
+from wlp4.mips.assembly import Import, Instruction, Word, format_assembly
+from wlp4.mips.instructions import MEMORY_SIZE
+from wlp4.mips.linker import link
+from wlp4.mips.source import assemble_source
+from wlp4.semantics.document import Document
+
+# A runtime that keeps the course's promises and no others: it ruins the words below $30, `new`
+# always fails, and `delete` always faults. `init` writes out the $1 and $2 that it was given.
+STRICT_RUNTIME = """
+.export print
+.export init
+.export new
+.export delete
+delete: lw $0, 0($1)
+init:   sw $3, -4($30)
+        lis $3
+        .word 0xffff000c
+        sw $1, 0($3)
+        sw $2, 0($3)
+        lw $3, -4($30)
+        jr $31
+new:    add $3, $0, $0
+print:  sw $31, -4($30)
+        sw $31, -8($30)
+        sw $31, -12($30)
+        mult $31, $31
+        jr $31
+"""
+
+
+@pytest.mark.parametrize(
+    ("body", "imports", "linked"),
+    [
+        ("putchar(getchar());", [], []),
+        ("println(a);", ["print"], ["print"]),
+        ("a = *new int[1];", ["init", "new"], ["print", "init", "new", "delete", "printFreeList"]),
+    ],
+)
+def test_only_the_runtime_that_is_needed(body, imports, linked):
+    source = wain(f"{body} return 0;")
+    items = compile_to_assembly(Document(source))
+    assert [item.name for item in items if isinstance(item, Import)] == imports
+    program = build(source)
+    assert [routine.name for routine in program.routines] == ["wain", *linked]
+    assert (program.heap_size > 0) == ("init" in imports)
+
+
+@pytest.mark.parametrize(("first", "given_to_init"), [("int", [100, 0]), ("int*", [100, 5])])
+def test_the_runtime_is_called_by_the_course_convention(first, given_to_init):
+    source = f"""
+    int f(int n) {{ int x = 30; println(n); delete [] new int[n]; return n + x; }}
+    int wain({first} a, int n) {{ return n * 100 + f(n); }}
+    """
+    runtime, _ = assemble_source(STRICT_RUNTIME)
+    stdout = io.BytesIO()
+    machine = Machine(link([compile_to_merl(Document(source)), runtime]).words, stdout=stdout)
+    machine.pass_integers(100, 5)
+    assert machine.run(1000)
+    assert list(stdout.getvalue()) == given_to_init
+    assert (machine.registers[3], machine.registers[30]) == (535, MEMORY_SIZE)
+
+
+def test_printed_assembly_assembles_to_the_same_code():
+    document = Document(generate(0).source)
+    module, errors = assemble_source(format_assembly(compile_to_assembly(document)))
+    assert not errors
+    assert module.words == compile_to_merl(document).words
+
+
+def test_every_word_has_its_line():
+    source = "int wain(int a, int b) {\n  int c = 9;\n\n  c = a\n    / b;\n  return c;\n}"
+    items = compile_to_assembly(Document(source))
+    code = [item for item in items if isinstance(item, Instruction | Word)]
+    program = build(source)
+    assert [program.line_at(4 * n) for n in range(len(program.words))] == [i.origin for i in code]
+    assert set(program.lines) == {1, 2, 4, 5, 6}
+    assert [i.origin for i in code if isinstance(i, Instruction) and i.name == "div"] == [5]
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "complaint"),
+    [
+        (wain("return c;"), {}, "has errors"),
+        ("long wain(long a, long b) { return a; }", {}, "64-bit dialect"),
+        (wain("return a;"), {"heap_size": MEMORY_SIZE}, "the heap must be"),
+    ],
+)
+def test_refusals(source, options, complaint):
+    with pytest.raises(CompileError, match=complaint):
+        build(source, **options)
+
+
+def test_a_program_too_large_for_memory(monkeypatch):
+    monkeypatch.setattr(driver, "MAX_HEAP", 1000)
+    with pytest.raises(CompileError, match="too large for the machine"):
+        build(wain("a = b;" * 200 + "return a;"), heap_size=0)

@@ -1,0 +1,61 @@
+"""Programs that outgrow a field of an instruction, the registers, or Python's stack."""
+
+import pytest
+
+from tests.backend.running import build, run, wain
+from wlp4.backend.branches import widen_distant_branches
+from wlp4.mips.assembly import Instruction, Label, Word
+
+
+def test_branches_beyond_16_bits():
+    far = "b = b * 3 / 3 + 2;" * 3000  # 14 words each
+    source = wain(
+        f"while (a < 3) {{ if (a != 1) {{ {far} }} else {{ {far} }} a = a + 1; }} return b;"
+    )
+    assert run(source).returns == 18000
+
+
+@pytest.mark.parametrize(("gap", "widened"), [(32764, False), (32768, True)])
+def test_only_distant_branches_are_widened(gap, widened):
+    branch = Instruction("bne", s=1, i="end")
+    items = [branch, *[Word(0)] * gap, Label("end"), *[Word(0)] * 10]
+    assert (branch not in widen_distant_branches(items)) == widened
+
+
+def test_frames_beyond_16_bits():
+    locals_ = "".join(f"int v{n} = {n};" for n in range(9000))
+    big = f"int big(int x) {{ {locals_} println(x); *&v8999 = v8998 + x; return v8999 + v1; }}"
+    assert run(wain(f"{locals_} return big(a) + b;", big), (5, 1000)) == (b"5\n", 10004)
+
+
+def test_thousands_of_parameters():
+    count = 9000
+    parameters = ", ".join(f"int p{n}" for n in range(count))
+    arguments = ", ".join(f"a + {n}" for n in range(count))
+    callee = f"int f({parameters}) {{ return {' + '.join(f'p{n} * {n}' for n in range(count))}; }}"
+    total = sum((3 + n) * n for n in range(count))
+    assert run(wain(f"return f({arguments});", callee), (3, 0)).returns % 2**32 == total % 2**32
+
+
+def test_long_sum():
+    assert run(wain(f"return {' + '.join(['a'] * 50_000)};"), (3, 0)).returns == 150_000
+
+
+def test_deep_nesting():
+    depth = 990
+    expression = "a + (" * depth + "a" + ")" * depth
+    source = wain("if (a > 0) {" * depth + f"b = {expression};" + "} else {}" * depth + "return b;")
+    assert run(source, (2, 0)).returns == 2 * (depth + 1)
+
+
+DEPTH = "int depth(int n) { int r = 0; if (n > 0) { r = 1 + depth(n - 1); } else {} return r; }"
+
+
+def test_deep_recursion():
+    assert run(wain("return depth(a);", DEPTH), (100_000, 0)).returns == 100_000
+
+
+def test_a_frame_holds_only_what_it_must():
+    """An argument, a local and the return address."""
+    n, r = build(wain("return 0;", DEPTH)).routines[1].variables
+    assert (n.offset, r.offset) == (0, -8)
