@@ -3,9 +3,11 @@ import random
 import pytest
 
 from tests.mips.samples import assembled, random_instruction
+from wlp4.mips import source
 from wlp4.mips.assembler import AssemblyError, assemble
 from wlp4.mips.assembly import Comment, Export, Import, Instruction, Label, Word, format_assembly
 from wlp4.mips.parser import parse_assembly
+from wlp4.mips.scanner import scan_line
 from wlp4.mips.source import assemble_source
 from wlp4.text.limits import MAX_DIAGNOSTICS
 
@@ -17,7 +19,7 @@ def errors_in(text, **options):
 
 
 @pytest.mark.parametrize(
-    ("source", "words"),
+    ("text", "words"),
     [
         ("", []),
         ("; only a comment: é", []),
@@ -31,8 +33,8 @@ def errors_in(text, **options):
         (".import a / .import a / .export b / .export b / b: .word a", [0]),
     ],
 )
-def test_valid_source(source, words):
-    assert assembled(source).words == words
+def test_valid_source(text, words):
+    assert assembled(text).words == words
 
 
 @pytest.mark.parametrize(
@@ -91,6 +93,13 @@ def test_all_errors_come_in_order_without_cascades(newline):
 
 def test_errors_are_capped():
     assert len(errors_in("nop\n.word x\n" * 1000)) == MAX_DIAGNOSTICS
+
+
+def test_a_line_is_scanned_once_however_many_errors_it_has(monkeypatch):
+    scans = []
+    monkeypatch.setattr(source, "scan_line", lambda *line: scans.append(line) or scan_line(*line))
+    assert len(errors_in("a: a: a: b: b: c: c:")) == 3
+    assert len(scans) == 1
 
 
 def test_plain_machine_code_has_no_imports_or_exports():

@@ -1,5 +1,9 @@
 """Assembling a source file: its text to a module, or to all of its errors."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
+
 from wlp4.mips.assembler import AssemblyError, LabelProblem, assemble
 from wlp4.mips.assembly import Export, Import, Item, Label
 from wlp4.mips.module import Module
@@ -20,9 +24,8 @@ def assemble_source(text: str, *, merl: bool = True) -> tuple[Module | None, lis
             return module, []
     except AssemblyError as error:
         problems += error.problems
-    buffer = Buffer(text)
     problems.sort(key=lambda problem: problem.item.origin or 0)
-    diagnostics += [_diagnostic(problem, buffer) for problem in problems[:MAX_DIAGNOSTICS]]
+    diagnostics += _place(list(dict.fromkeys(problems))[:MAX_DIAGNOSTICS], Buffer(text))
     diagnostics.sort(key=lambda diagnostic: diagnostic.span)
     return None, diagnostics[:MAX_DIAGNOSTICS]
 
@@ -36,16 +39,22 @@ def _link_directives(items: list[Item]) -> list[LabelProblem]:
     ]
 
 
-def _diagnostic(problem: LabelProblem, buffer: Buffer) -> Diagnostic:
-    code, message, name, item, other = problem
-    related = [Related(_spans(name, other, buffer)[0], "defined here")] if other else []
-    return Diagnostic(code, message, _spans(name, item, buffer)[-1], related=tuple(related))
+def _place(problems: list[LabelProblem], buffer: Buffer) -> Iterator[Diagnostic]:
+    """Each problem as a diagnostic on the name that it concerns."""
 
+    @cache
+    def token_starts(line: int) -> dict[str, list[int]]:
+        starts = defaultdict(list)
+        for text, span in scan_line(buffer.line_text(line - 1), buffer.line_start(line - 1)):
+            starts[text].append(span.start)
+        return starts
 
-def _spans(name: str, item: Item, buffer: Buffer) -> list[Span]:
-    """Where the item's line defines `name` if the item is a label, and else where it uses it."""
-    assert item.origin is not None
-    line = item.origin - 1
-    tokens = scan_line(buffer.line_text(line), buffer.line_start(line))
-    wanted = name + ":" if isinstance(item, Label) else name
-    return [Span(span.start, span.start + len(name)) for text, span in tokens if text == wanted]
+    def span_of(name: str, item: Item, occurrence: int) -> Span:
+        token = name + ":" if isinstance(item, Label) else name
+        start = token_starts(item.origin)[token][occurrence]
+        return Span(start, start + len(name))
+
+    for code, message, name, item, other in problems:
+        related = (Related(span_of(name, other, 0), "defined here"),) if other else ()
+        # The last on its line: an operand follows the opcode, which may be spelled the same.
+        yield Diagnostic(code, message, span_of(name, item, -1), related=related)

@@ -209,33 +209,7 @@ deleteBefore:
     sw $5, 4($2)
 deleteMerged:
     sub $4, $7, $1
-
-; The end of init, new and delete: put the block $1, of $4 bytes, first on its list in table $6.
-allocAddFree:
-    sw $4, -4($1)
-    add $2, $1, $4
-    sw $4, -8($2)
-    lis $5
-    .word 128
-    slt $2, $4, $5
-    beq $2, $0, allocPush
-    add $5, $4, $0
-allocPush:
-    add $5, $6, $5
-    lw $2, 0($5)
-    sw $1, 0($5)
-    sw $2, 0($1)
-    sw $5, 4($1)
-    beq $2, $0, allocReturn
-    sw $1, 4($2)
-allocReturn:
-    lw $1, -4($30)
-    lw $2, -8($30)
-    lw $4, -12($30)
-    lw $5, -16($30)
-    lw $6, -20($30)
-    lw $7, -24($30)
-    jr $31
+    beq $0, $0, allocAddFree
 
 ; printFreeList: print the address and then the size in bytes of each free block, list by list.
 printFreeList:
@@ -277,6 +251,33 @@ printFreeListNext:
     add $30, $30, $1
     lw $31, -28($30)
     beq $0, $0, allocReturn
+
+; The end of init, new and delete: put the block $1, of $4 bytes, first on its list in table $6.
+allocAddFree:
+    sw $4, -4($1)
+    add $2, $1, $4
+    sw $4, -8($2)
+    lis $5
+    .word 128
+    slt $2, $4, $5
+    beq $2, $0, allocPush
+    add $5, $4, $0
+allocPush:
+    add $5, $6, $5
+    lw $2, 0($5)
+    sw $1, 0($5)
+    sw $2, 0($1)
+    sw $5, 4($1)
+    beq $2, $0, allocReturn
+    sw $1, 4($2)
+allocReturn:
+    lw $1, -4($30)
+    lw $2, -8($30)
+    lw $4, -12($30)
+    lw $5, -16($30)
+    lw $6, -20($30)
+    lw $7, -24($30)
+    jr $31
 
 allocTable:
     .word 0                 ; the table's address, once init has run
