@@ -1,1 +1,19 @@
-"""The WLP4 toolchain. Every submodule is private."""
+"""The WLP4 toolchain. The names in `__all__` are public; every submodule is private."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from wlp4.api import Problem, RunResult, check, run
+    from wlp4.emulator.explain import Fault, StackEntry
+
+__version__ = "0.1.0"
+__all__ = ["Fault", "Problem", "RunResult", "StackEntry", "__version__", "check", "run"]
+
+
+def __getattr__(name: str) -> object:
+    """Load a public name on first use, so that no command pays for what it does not need."""
+    if name not in __all__:
+        raise AttributeError(f"module 'wlp4' has no attribute {name!r}")
+    home = "wlp4.emulator.explain" if name in ("Fault", "StackEntry") else "wlp4.api"
+    return getattr(import_module(home), name)

@@ -1,15 +1,23 @@
 """A program's standard input and output, moved in blocks rather than byte by byte."""
 
-from typing import BinaryIO
+from typing import BinaryIO, Protocol
 
 END_OF_INPUT = 0xFFFFFFFF
 _BLOCK_SIZE = 64 * 1024
 
 
+class Sink(Protocol):
+    """The part of a binary stream that output needs."""
+
+    def write(self, block: bytes, /) -> object: ...
+
+    def flush(self) -> object: ...
+
+
 class Console:
     """With no `stdin` the input is empty. With no `stdout` the output stays in `output`."""
 
-    def __init__(self, stdin: BinaryIO | None, stdout: BinaryIO | None) -> None:
+    def __init__(self, stdin: BinaryIO | None, stdout: Sink | None) -> None:
         self.output = bytearray()
         self._stdin = stdin
         self._stdout = stdout

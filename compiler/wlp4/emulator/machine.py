@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Iterable, Sequence
 from typing import BinaryIO
 
-from wlp4.emulator.console import Console
+from wlp4.emulator.console import Console, Sink
 from wlp4.emulator.interpreter import interpret
 from wlp4.mips.instructions import (
     ARRAY_GAP,
@@ -31,7 +31,7 @@ class Machine:
         self,
         code: Sequence[int],
         stdin: BinaryIO | None = None,
-        stdout: BinaryIO | None = None,
+        stdout: Sink | None = None,
         address: int = 0,
     ) -> None:
         # The system zeroes an anonymous mapping page by page, as it is used: it is free to make.

@@ -1,0 +1,83 @@
+"""What the package exports: checking and running a program from Python."""
+
+from collections.abc import Sequence
+from io import BytesIO
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from wlp4.semantics.document import Document
+from wlp4.text.diagnostics import Severity, has_errors
+from wlp4.text.files import decode
+
+if TYPE_CHECKING:
+    from wlp4.emulator.explain import Fault
+
+
+class Problem(NamedTuple):
+    """An error or a warning. Places count from 1, in characters; the end is exclusive."""
+
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+    severity: Severity
+    code: str
+    message: str
+
+
+class RunResult(NamedTuple):
+    status: Literal["ok", "invalid", "fault", "limit"]
+    return_value: int | None
+    stdout: bytes
+    steps: int
+    fault: "Fault | None"
+    problems: list[Problem]
+
+
+def check(source: str | bytes) -> list[Problem]:
+    """The errors and warnings of a program, given as its text or as the bytes of its file."""
+    return problems_of(_document(source))
+
+
+def run(
+    source: str | bytes,
+    args: Sequence[int] = (),
+    *,
+    stdin: bytes = b"",
+    max_steps: int | None = None,
+    heap_size: int | None = None,
+) -> RunResult:
+    """Compile a program and run it on `args`: `wain`'s two integers, or its array's elements.
+
+    Raises `ValueError` if the arguments do not suit it, or if it is valid but cannot be compiled.
+    """
+    from wlp4.backend.driver import compile_program
+    from wlp4.backend.runtime import DEFAULT_HEAP
+    from wlp4.emulator.session import run_program
+
+    document = _document(source)
+    problems = problems_of(document)
+    if has_errors(document.diagnostics()):
+        return RunResult("invalid", None, b"", 0, None, problems)
+    program = compile_program(document, DEFAULT_HEAP if heap_size is None else heap_size)
+    stdout = BytesIO()
+    status, value, steps, fault = run_program(program, args, BytesIO(stdin), stdout, max_steps)
+    return RunResult(status, value, stdout.getvalue(), steps, fault, problems)
+
+
+def problems_of(document: Document) -> list[Problem]:
+    def place(offset: int) -> tuple[int, int]:
+        line, column = document.buffer.position(offset)
+        return line + 1, column + 1
+
+    return [
+        Problem(*place(d.span.start), *place(d.span.end), d.severity, d.code, d.message)
+        for d in document.diagnostics()
+    ]
+
+
+def _document(source: str | bytes) -> Document:
+    if isinstance(source, bytes):
+        return Document(decode(source).text)
+    if isinstance(source, str):
+        return Document(source.removeprefix("\ufeff"))  # Python's "utf-8" leaves the mark in.
+    raise TypeError(f"expected a program's text or bytes, not {type(source).__name__}")

@@ -1,0 +1,30 @@
+"""What the commands share in reading their arguments."""
+
+import argparse
+import re
+
+from wlp4.text.diagnostics import quoted
+
+
+def command_parser(name: str, description: str, *examples: str) -> argparse.ArgumentParser:
+    """Use its `parse_intermixed_args`, so that options may come anywhere."""
+    return argparse.ArgumentParser(
+        prog=f"wlp4 {name}",
+        description=description,
+        epilog="examples:\n" + "\n".join(f"  wlp4 {name} {example}" for example in examples),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+
+
+def integer(text: str, allowed: range) -> int:
+    """A decimal integer, for argparse's `type`. Python's own `int` takes `1_0` and more."""
+    match = re.fullmatch(r"([+-]?)0*([0-9]+)", text)
+    if not match:
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is not an integer")
+    sign, digits = match.groups()
+    if len(digits) > len(str(allowed.stop)) or int(sign + digits) not in allowed:
+        raise argparse.ArgumentTypeError(
+            f"{quoted(text)} is out of range: it must be from {allowed[0]} to {allowed[-1]}"
+        )
+    return int(sign + digits)

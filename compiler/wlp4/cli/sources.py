@@ -1,0 +1,71 @@
+"""Finds and reads the files that a command is given."""
+
+import glob
+import os
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from wlp4.cli.status import CommandError
+from wlp4.text.files import NotTextError, TextFile, read_file, read_stream
+
+STANDARD_STREAM = "-"
+
+
+class Source(NamedTuple):
+    name: str
+    """As it is shown in messages."""
+    file: TextFile
+
+
+def read_source(path: str) -> Source:
+    name = "<stdin>" if path == STANDARD_STREAM else path
+    try:
+        file = read_stream(sys.stdin.buffer) if path == STANDARD_STREAM else read_file(path)
+    except NotTextError as error:
+        raise CommandError(f"cannot read {name}: {error}") from None
+    except OSError as error:
+        raise CommandError(f"cannot read {name}: {file_problem(path, error)}") from None
+    return Source(name, file)
+
+
+def file_problem(path: str, error: OSError) -> str:
+    # Windows reports a folder as a lack of permission.
+    return "it is a folder" if _is_folder(path) else _reason(error)
+
+
+def expand(path: str) -> list[str]:
+    """The programs in a folder, or the matches of a pattern; any other path stands for itself."""
+    if path == STANDARD_STREAM:
+        return [path]
+    if _is_folder(path):
+        return _programs_in(path)
+    if os.path.lexists(path):
+        return [path]
+    # The shells of Windows leave patterns to the command.
+    return sorted(glob.glob(path)) or [path]  # noqa: PTH207
+
+
+def _programs_in(folder: str) -> list[str]:
+    """At any depth, leaving out what is hidden, such as .git."""
+
+    def refuse(error: OSError) -> None:
+        raise CommandError(f"cannot read the folder {error.filename}: {_reason(error)}")
+
+    found: list[str] = []
+    for parent, folders, files in os.walk(folder, onerror=refuse):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        visible = (Path(parent, name) for name in files if not name.startswith("."))
+        found += (str(path) for path in visible if path.suffix.lower() == ".wlp4")
+    if not found:
+        raise CommandError(f"there are no .wlp4 files in the folder {folder}")
+    return sorted(found)
+
+
+def _reason(error: OSError) -> str:
+    return (error.strerror or str(error)).lower()
+
+
+def _is_folder(path: str) -> bool:
+    # Path.is_dir can raise, and takes "" for the current folder.
+    return os.path.isdir(path)  # noqa: PTH112

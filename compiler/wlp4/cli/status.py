@@ -1,0 +1,29 @@
+"""How a command ends."""
+
+from enum import IntEnum
+
+from wlp4.cli.terminal import say
+
+
+class Status(IntEnum):
+    DONE = 0
+    INVALID_INPUT = 1
+    BAD_USAGE = 2
+    """Also a file that cannot be read or written."""
+    FAULT = 3
+    STEP_LIMIT = 4
+    INTERNAL_ERROR = 70
+    # What a shell reports for a process that SIGINT or SIGPIPE has ended.
+    INTERRUPTED = 130
+    CLOSED_PIPE = 141
+
+
+class CommandError(Exception):
+    """Ends the command with a message of one line."""
+
+    def __init__(self, message: str, status: Status = Status.BAD_USAGE) -> None:
+        super().__init__(message)
+        self.status = status
+
+    def report(self) -> None:
+        say(f"wlp4: {self}")

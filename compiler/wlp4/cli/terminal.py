@@ -1,0 +1,52 @@
+"""Putting text on a terminal: colour, widths, and characters that must not be sent as they are."""
+
+import os
+import sys
+import unicodedata
+from typing import TextIO
+
+BOLD, RED, YELLOW, CYAN = "1", "1;31", "1;33", "1;36"
+
+
+def say(message: str) -> None:
+    """Write one line to standard error."""
+    print(printable(message, sys.stderr), file=sys.stderr, flush=True)
+
+
+def write_bytes(data: bytes) -> None:
+    """Write to standard output, with no encoding and no change to line endings."""
+    unwritten = memoryview(data)
+    while unwritten:  # With PYTHONUNBUFFERED set, a write may take only a part.
+        unwritten = unwritten[sys.stdout.buffer.write(unwritten) :]
+
+
+def paint(text: str, colour: str, stream: TextIO) -> str:
+    return f"\x1b[{colour}m{text}\x1b[0m" if _takes_colour(stream) else text
+
+
+def printable(text: str, stream: TextIO) -> str:
+    """`text` with escapes for control characters, and for those that `stream` cannot encode."""
+    if not text.isprintable():
+        text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    encoding = stream.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def width(text: str) -> int:
+    """The columns that printable text takes."""
+    return sum(
+        2 if unicodedata.east_asian_width(c) in "WF" else 1
+        for c in text
+        if unicodedata.category(c) not in ("Mn", "Me")
+    )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _takes_colour(stream: TextIO) -> bool:
+    if not stream.isatty() or os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
+        return False
+    # The old Windows console prints escape sequences; Windows Terminal and VS Code obey them.
+    return sys.platform != "win32" or "WT_SESSION" in os.environ or "TERM_PROGRAM" in os.environ

@@ -1,0 +1,89 @@
+"""Runs a compiled program: the one path for the command line, the Python API and the server."""
+
+from collections.abc import Callable, Sequence
+from typing import BinaryIO, Literal, NamedTuple
+
+from wlp4.backend.program import Program
+from wlp4.backend.runtime import MAX_HEAP, RUNTIME_STACK, heap_bounds
+from wlp4.emulator.console import Sink
+from wlp4.emulator.explain import Fault, explain_fault, explain_limit
+from wlp4.emulator.faults import MachineFault
+from wlp4.emulator.machine import Machine
+from wlp4.mips.instructions import signed
+
+INT_RANGE = range(-(2**31), 2**31)
+
+_STEPS_BETWEEN_REPORTS = 200_000
+
+
+class LaunchError(ValueError):
+    """The program cannot start with these arguments. The message says why."""
+
+
+class Outcome(NamedTuple):
+    status: Literal["ok", "fault", "limit"]
+    return_value: int | None
+    """What `wain` returned, if the status is `ok`."""
+    steps: int
+    fault: Fault | None
+    """Why and where the program stopped, if the status is `fault` or `limit`."""
+
+
+def run_program(
+    program: Program,
+    args: Sequence[int],
+    stdin: BinaryIO,
+    stdout: Sink,
+    max_steps: int | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Outcome:
+    """Run `program` on `args`, which are `wain`'s two integers or the elements of its array.
+
+    `progress` is given the steps so far, many times a second, and may raise to end the run.
+    Raises `LaunchError` before anything is run.
+    """
+    if max_steps is not None and max_steps < 0:
+        raise LaunchError(f"the step limit cannot be negative, but it is {max_steps}")
+    machine = launch(program, args, stdin, stdout)
+    try:
+        while not machine.run(_next_slice(machine.steps, max_steps)):
+            if machine.steps == max_steps:
+                return Outcome("limit", None, machine.steps, explain_limit(program, machine))
+            if progress:
+                progress(machine.steps)
+    except MachineFault as fault:
+        return Outcome("fault", None, machine.steps, explain_fault(program, machine, fault))
+    return Outcome("ok", signed(machine.registers[3]), machine.steps, None)
+
+
+def launch(program: Program, args: Sequence[int], stdin: BinaryIO, stdout: Sink) -> Machine:
+    """A machine about to run `program`. Memory holds code, input array, heap and then stack."""
+    _check_arguments(program, args)
+    machine = Machine(program.words, stdin, stdout)
+    length = len(args) if program.takes_array else 0
+    heap_start, heap_end = heap_bounds(machine.code_end, length, program.heap_size)
+    if heap_start > MAX_HEAP:
+        raise LaunchError(f"an array of {length:,} elements does not fit in the machine's memory")
+    if program.takes_array:
+        machine.pass_array(args)
+    else:
+        machine.pass_integers(*args)
+    # Compiled code keeps to the memory above $30, but the runtime uses a little below it.
+    machine.stack_limit = heap_end + RUNTIME_STACK
+    return machine
+
+
+def _check_arguments(program: Program, args: Sequence[int]) -> None:
+    if not program.takes_array and len(args) != 2:
+        raise LaunchError(f"wain expects two integers, but was given {len(args)}")
+    for position, value in enumerate(args, 1):
+        if not isinstance(value, int) or value not in INT_RANGE:
+            raise LaunchError(
+                f"argument {position} is not an integer from {INT_RANGE[0]} to {INT_RANGE[-1]}"
+            )
+
+
+def _next_slice(steps: int, max_steps: int | None) -> int:
+    if max_steps is None:
+        return _STEPS_BETWEEN_REPORTS
+    return min(_STEPS_BETWEEN_REPORTS, max_steps - steps)
