@@ -19,10 +19,10 @@ def command_parser(name: str, description: str, *examples: str) -> argparse.Argu
 
 def integer(text: str, allowed: range) -> int:
     """A decimal integer, for argparse's `type`. Python's own `int` takes `1_0` and more."""
-    match = re.fullmatch(r"([+-]?)0*([0-9]+)", text)
+    match = re.fullmatch(r"([+-]?)([0-9]+)", text)
     if not match:
         raise argparse.ArgumentTypeError(f"{quoted(text)} is not an integer")
-    sign, digits = match.groups()
+    sign, digits = match[1], match[2].lstrip("0") or "0"
     if len(digits) > len(str(allowed.stop)) or int(sign + digits) not in allowed:
         raise argparse.ArgumentTypeError(
             f"{quoted(text)} is out of range: it must be from {allowed[0]} to {allowed[-1]}"

@@ -31,4 +31,4 @@ class MachineFault(Exception):  # noqa: N818
             return f"{self.cause.value} address {self.word:#010x}, which is {problem}"
         if self.cause is Cause.NO_INSTRUCTION:
             return f"the word {self.word:#010x} is not an instruction"
-        return self.cause.value
+        return str(self.cause.value)
