@@ -1,0 +1,82 @@
+"""What is at an offset: a name and what it refers to, or an expression."""
+
+from typing import NamedTuple
+
+from wlp4.semantics.document import Document, Located
+from wlp4.syntax.tree import Call, Expression, Name, Node, Procedure, Variable, path_to
+from wlp4.text.diagnostics import Span
+
+
+class Symbol(NamedTuple):
+    """A variable of `owner`, or with no variable, the procedure `owner` itself."""
+
+    owner: Located
+    variable: Variable | None = None
+
+    @property
+    def name_span(self) -> Span:
+        name = self.variable.name if self.variable else self.owner.procedure.name
+        return name.span.shifted(self.owner.base)
+
+    @property
+    def span(self) -> Span:
+        """The whole of `int* p`, or of the procedure."""
+        return (self.variable or self.owner.procedure).span.shifted(self.owner.base)
+
+
+class Occurrence(NamedTuple):
+    """A place where a symbol is named, be it declared or used there."""
+
+    span: Span
+    symbol: Symbol
+
+
+def occurrence_at(document: Document, offset: int) -> Occurrence | None:
+    """The declared name that the cursor is in or just after."""
+    return _occurrence_over(document, offset) or _occurrence_over(document, offset - 1)
+
+
+def expression_at(document: Document, offset: int) -> tuple[Span, Expression] | None:
+    """The smallest expression that the character at `offset` is part of."""
+    buffer = document.buffer
+    line_so_far = buffer.text[buffer.line_start(buffer.line_of(offset)) : offset + 2]
+    if buffer.text[offset : offset + 1].isspace() or "//" in line_so_far:
+        return None
+    match _node_over(document, offset):
+        case owner, Expression() as expression:
+            return expression.span.shifted(owner.base), expression
+    return None
+
+
+def _occurrence_over(document: Document, offset: int) -> Occurrence | None:
+    found = _node_over(document, offset)
+    if found is None:
+        return None
+    owner, node = found
+    match node:
+        case Procedure():
+            name, symbol = node.name, Symbol(owner)
+        case Variable():
+            name, symbol = node.name, Symbol(owner, node)
+        case Name() if node.variable:
+            name, symbol = node.first, Symbol(owner, node.variable)
+        case Call() if callee := document.find_procedure(node.first.text):
+            name, symbol = node.first, Symbol(callee)
+        case _:
+            return None
+    span = name.span.shifted(owner.base)
+    return Occurrence(span, symbol) if span.start <= offset < span.end else None
+
+
+def _node_over(document: Document, offset: int) -> tuple[Located, Node] | None:
+    """The innermost node that covers the character at `offset`, and its procedure."""
+    if not 0 <= offset < len(document.buffer.text):
+        return None
+    owner = document.procedure_at(offset)
+    if owner is None:
+        return None
+    relative = offset - owner.base
+    for node in reversed(path_to(owner.procedure, relative)):
+        if node.first.start <= relative < node.last.end:
+            return owner, node
+    return None

@@ -1,0 +1,28 @@
+"""Declarations and their comments, as a reader is shown them."""
+
+from wlp4.semantics.document import Located
+from wlp4.syntax.tree import Procedure, Variable
+from wlp4.text.buffer import Buffer
+
+
+def declaration(variable: Variable, dialect: str) -> str:
+    return f"{variable.type.spelled(dialect)} {variable.name.text}".rstrip()
+
+
+def signature(procedure: Procedure, dialect: str) -> str:
+    parameters = ", ".join(declaration(parameter, dialect) for parameter in procedure.parameters)
+    return f"{dialect} {procedure.name.text}({parameters})"
+
+
+def comment_above(buffer: Buffer, located: Located) -> str:
+    """The `//` lines directly above a procedure, without their slashes."""
+    line, column = buffer.position(located.base + located.procedure.first.start)
+    if buffer.line_text(line)[:column].strip():
+        return ""  # It shares its line with earlier code, and the comment is about that.
+    lines = []
+    for above in range(line - 1, -1, -1):
+        text = buffer.line_text(above).strip()
+        if not text.startswith("//"):
+            break
+        lines.append(text.lstrip("/").removeprefix(" "))
+    return "\n".join(reversed(lines)).strip("\n")

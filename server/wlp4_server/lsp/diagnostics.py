@@ -1,0 +1,69 @@
+"""Publishes diagnostics. This runs for every keystroke, so it builds plain JSON data."""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+from lsprotocol import types
+
+from wlp4.text.diagnostics import Diagnostic, Span
+from wlp4_server.lsp.server import Server
+from wlp4_server.lsp.store import OpenDocument
+
+logger = logging.getLogger(__name__)
+
+_SEVERITIES = {
+    "error": types.DiagnosticSeverity.Error.value,
+    "warning": types.DiagnosticSeverity.Warning.value,
+}
+
+
+def publish_due(server: Server, interrupted: Callable[[], bool]) -> None:
+    """Publish for each document that is due, stopping as soon as more messages have arrived.
+
+    They may make the result stale. It stays due, and its analysis cached, until they are handled.
+    """
+    for uri in list(server.diagnostics_due):
+        if interrupted() or server.protocol.shut_down:
+            return
+        params = _params(server, uri)
+        if interrupted():
+            return
+        server.diagnostics_due.remove(uri)
+        server.protocol.send_plain(
+            {"method": types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, "params": params}
+        )
+
+
+def _params(server: Server, uri: str) -> dict[str, Any]:
+    document = server.documents.get(uri)
+    if document is None:
+        return {"uri": uri, "diagnostics": []}
+    try:
+        found = [_plain(server, document, each) for each in document.analysis.diagnostics()]
+    except Exception as error:
+        # A fault of ours must neither end the session nor pass the file off as correct.
+        logger.exception("Failed to check %s", uri)
+        message = f"wlp4 failed to check this file ({type(error).__name__}); please report it"
+        found = [_plain(server, document, Diagnostic("internal-error", message, Span(0, 0)))]
+    return {"uri": uri, "version": document.version, "diagnostics": found}
+
+
+def _plain(server: Server, document: OpenDocument[Any], diagnostic: Diagnostic) -> dict[str, Any]:
+    positions = document.positions
+    plain: dict[str, Any] = {
+        "range": positions.plain_range(diagnostic.span),
+        "severity": _SEVERITIES[diagnostic.severity],
+        "code": diagnostic.code,
+        "source": "wlp4",
+        "message": diagnostic.message,
+    }
+    if diagnostic.related and server.client.related_information:
+        plain["relatedInformation"] = [
+            {
+                "location": {"uri": document.uri, "range": positions.plain_range(span)},
+                "message": why,
+            }
+            for span, why in diagnostic.related
+        ]
+    return plain

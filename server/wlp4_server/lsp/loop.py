@@ -1,0 +1,73 @@
+"""The main loop: handle every message that has arrived, then publish diagnostics.
+
+pygls's own loop crosses between threads for each header line, and cannot tell whether another
+message is waiting, which is what coalescing without a timer needs to know.
+"""
+
+import asyncio
+import contextlib
+import os
+import threading
+from collections import deque
+from functools import partial
+from typing import BinaryIO
+
+from pygls.io_ import StdoutWriter
+
+from wlp4_server.lsp.collector import Collector
+from wlp4_server.lsp.diagnostics import publish_due
+from wlp4_server.lsp.framing import batches
+from wlp4_server.lsp.server import Server
+from wlp4_server.lsp.warm_up import warm_up
+
+_READ_SIZE = 1 << 16
+
+
+def serve(server: Server, input_descriptor: int, output: BinaryIO) -> int:
+    """Serve one editor until it leaves. Returns the exit status that the protocol asks for."""
+    warm_up(server)
+    server.protocol.set_writer(_Writer(output))
+    asyncio.run(_handle_messages(server, input_descriptor))
+    return 0 if server.protocol.shut_down else 1
+
+
+async def _handle_messages(server: Server, input_descriptor: int) -> None:
+    inbox: deque[bytes | None] = deque()
+    wake = partial(asyncio.get_running_loop().call_soon_threadsafe, server.wake.set)
+    collector = Collector()
+
+    def read() -> None:
+        with contextlib.suppress(RuntimeError):  # The loop closes first after `exit`.
+            with contextlib.suppress(OSError):
+                for bodies in batches(iter(partial(os.read, input_descriptor, _READ_SIZE), b"")):
+                    inbox.extend(bodies)
+                    wake()
+            inbox.append(None)
+            wake()
+
+    # A thread, because Windows cannot wait on stdin in an event loop.
+    threading.Thread(target=read, name="read stdin", daemon=True).start()
+    while True:
+        await server.wake.wait()
+        server.wake.clear()
+        while inbox:
+            body = inbox.popleft()
+            if body is None:
+                publish_due(server, interrupted=lambda: False)
+                return
+            server.protocol.receive(body)
+            if server.protocol.exited:
+                return
+            if inbox:
+                # Let a command that was just asked for start, on the text as it is now.
+                await asyncio.sleep(0)
+        publish_due(server, interrupted=lambda: bool(inbox))
+        collector.after_work()
+
+
+class _Writer(StdoutWriter):
+    def write(self, data: bytes) -> None:
+        try:
+            super().write(data)
+        except OSError:
+            os._exit(1)  # The editor has gone. A running program ends when its pipe closes.

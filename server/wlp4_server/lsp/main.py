@@ -1,0 +1,49 @@
+"""The `wlp4-lsp` command."""
+
+import argparse
+import gc
+import logging
+import os
+import sys
+from typing import BinaryIO
+
+from wlp4_server import __version__
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        prog="wlp4-lsp",
+        description="The WLP4 language server. An editor starts it, and talks to it on stdio.",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    parser.add_argument("--stdio", action="store_true", help="use stdio, which is the default")
+    # vscode-languageclient may add this. The same number comes with `initialize`.
+    parser.add_argument("--clientProcessId", help=argparse.SUPPRESS)
+    parser.parse_args()
+    if sys.stdin.isatty():
+        print("wlp4-lsp is meant to be started by an editor. Ctrl-C ends it.", file=sys.stderr)
+    logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(name)s: %(message)s")
+    try:
+        return _serve(_take_stdout())
+    except KeyboardInterrupt:
+        return 130
+
+
+def _serve(output: BinaryIO) -> int:
+    gc.disable()  # From here on collector.py decides when to collect.
+    # Imported late: pygls takes half a second, which `--version` need not wait for.
+    from wlp4_server.lsp.features import GROUPS
+    from wlp4_server.lsp.loop import serve
+    from wlp4_server.lsp.server import Server
+
+    server = Server()
+    for group in GROUPS:
+        group.register(server)
+    return serve(server, sys.stdin.fileno(), output)
+
+
+def _take_stdout() -> BinaryIO:
+    """Keep stdout for the protocol alone: whatever else is printed goes to stderr."""
+    output = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    return output

@@ -1,0 +1,106 @@
+"""pygls's protocol, without its document store, and with an answer for every request."""
+
+import json
+import logging
+from typing import Any
+
+from cattrs import BaseValidationError, Converter, transform_error
+from lsprotocol import types
+from pygls.exceptions import (
+    JsonRpcException,
+    JsonRpcInvalidParams,
+    JsonRpcInvalidRequest,
+    JsonRpcMethodNotFound,
+    JsonRpcParseError,
+    JsonRpcServerNotInitialized,
+)
+from pygls.protocol import LanguageServerProtocol, default_converter
+
+from wlp4_server.lsp.positions import read_position
+
+logger = logging.getLogger(__name__)
+
+
+class Protocol(LanguageServerProtocol):
+    # pygls's copy of a document breaks lines at form feeds, and splits all of it for each edit.
+    lsp_text_document__did_open = None  # type: ignore[assignment]
+    lsp_text_document__did_change = None  # type: ignore[assignment]
+    lsp_text_document__did_close = None  # type: ignore[assignment]
+    # Its handler hides the progress token from a command, and does not pass cancellation on.
+    lsp_workspace__execute_command = None  # type: ignore[assignment]
+
+    exited = False
+
+    @property
+    def shut_down(self) -> bool:
+        return self._shutdown
+
+    def receive(self, body: bytes) -> None:
+        """Handle one message from the editor, however malformed."""
+        try:
+            message = json.loads(body.decode(errors="replace"))
+        except (ValueError, RecursionError) as error:
+            self._refuse(None, JsonRpcParseError(f"The message is not JSON: {error}"))
+            return
+        if not isinstance(message, dict) or not isinstance(message.get("id", 0), int | str):
+            self._refuse(None, JsonRpcInvalidRequest("This is not a JSON-RPC message."))
+            return
+        try:
+            self._dispatch(message)
+        except JsonRpcException as error:
+            if "id" in message and "method" in message:
+                self._refuse(message["id"], error)
+            elif not isinstance(error, JsonRpcMethodNotFound):
+                logger.warning("Ignored a message: %s", error.message)
+        except Exception:
+            logger.exception("Failed to handle %s", message.get("method"))
+
+    def send_plain(self, message: dict[str, Any]) -> None:
+        """Send a message that is already plain data, at a fraction of the cost of a typed one."""
+        self._send_data({"jsonrpc": self.VERSION, **message})
+
+    def _dispatch(self, message: dict[str, Any]) -> None:
+        method = message.get("method")
+        if method == types.EXIT:
+            self.exited = True
+            return
+        if method is not None:
+            self._admit(method)
+        typed = self._structure(message)
+        if "id" in message or method == types.CANCEL_REQUEST or method in self.fm.builtin_features:
+            self.handle_message(typed)
+        elif method is not None:
+            # Our notification handlers are plain functions, so that edits apply in order. They
+            # need none of the futures and identifiers that pygls would make for each keystroke.
+            self.fm.features[method](typed.params)
+
+    def _admit(self, method: object) -> None:
+        if not isinstance(method, str):
+            raise JsonRpcInvalidRequest("The method must be a string.")
+        if self._shutdown:
+            raise JsonRpcInvalidRequest(f"{method} came after shutdown.")
+        if self._workspace is None and method != types.INITIALIZE:
+            raise JsonRpcServerNotInitialized(f"{method} came before initialize.")
+        if self._workspace is not None and method == types.INITIALIZE:
+            raise JsonRpcInvalidRequest("The server is already initialized.")
+        if method != types.CANCEL_REQUEST:
+            self._get_handler(method)  # Raises if there is none.
+
+    def _structure(self, message: dict[str, Any]) -> Any:
+        if message.get("jsonrpc") != self.VERSION:
+            raise JsonRpcInvalidRequest('"jsonrpc" must be "2.0".')
+        try:
+            return self.structure_message(message)
+        except JsonRpcException as error:
+            cause = error.__cause__
+            problems = transform_error(cause) if isinstance(cause, BaseValidationError) else [cause]
+            raise JsonRpcInvalidParams("; ".join(map(str, problems))) from error
+
+    def _refuse(self, request_id: int | str | None, error: JsonRpcException) -> None:
+        self.send_plain({"id": request_id, "error": {"code": error.code, "message": error.message}})
+
+
+def make_converter() -> Converter:
+    converter: Converter = default_converter()  # type: ignore[no-untyped-call]
+    converter.register_structure_hook(types.Position, lambda data, _: read_position(data))
+    return converter

@@ -1,0 +1,80 @@
+"""The state that handlers share, and the ways to register one."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from concurrent.futures import Future
+from typing import Any
+
+from lsprotocol import types
+from pygls.exceptions import JsonRpcInvalidParams
+from pygls.lsp.server import LanguageServer
+
+from wlp4_server import __version__
+from wlp4_server.lsp.client import Client
+from wlp4_server.lsp.protocol import Protocol, make_converter
+from wlp4_server.lsp.settings import Settings
+from wlp4_server.lsp.store import AnalysisT, OpenDocument, Store
+
+DocumentHandler = Callable[["Server", OpenDocument[AnalysisT], Any], object]
+CommandHandler = Callable[["Server", types.ExecuteCommandParams], Awaitable[object]]
+
+
+class Server(LanguageServer):
+    protocol: Protocol
+
+    def __init__(self) -> None:
+        super().__init__(
+            "wlp4-lsp", __version__, protocol_cls=Protocol, converter_factory=make_converter
+        )
+        self.documents = Store()
+        self.client = Client()
+        self.settings = Settings()
+        self.initialization_options: object = None
+        self.settings_request: Future[Any] | None = None
+        """The one request for settings whose answer would still be news."""
+        self.diagnostics_due: set[str] = set()
+        self.wake = asyncio.Event()
+        """Set when the main loop has something to do."""
+        self._document_handlers: dict[str, dict[type, DocumentHandler[Any]]] = {}
+        self.feature(types.WORKSPACE_EXECUTE_COMMAND)(_execute_command)
+
+    def on_document(
+        self,
+        method: str,
+        language: type[AnalysisT],
+        handler: DocumentHandler[AnalysisT],
+        options: object = None,
+    ) -> None:
+        """Answer a request about documents whose analysis is a `language`.
+
+        Each language may have its own handler; `options` are the first one's. A document that is
+        not open, or whose language has no handler, gets null.
+        """
+        if method not in self._document_handlers:
+            handlers = self._document_handlers[method] = {}
+
+            def dispatch(params: Any) -> object:
+                document = self.documents.get(params.text_document.uri)
+                if document is None or type(document.analysis) not in handlers:
+                    return None
+                return handlers[type(document.analysis)](self, document, params)
+
+            self.feature(method, options)(dispatch)
+        self._document_handlers[method][language] = handler
+
+    def on_command(self, name: str, handler: CommandHandler) -> None:
+        """Answer `workspace/executeCommand`. Cancelling the request cancels the coroutine."""
+        self.command(name)(handler)
+
+    def schedule_diagnostics(self, uri: str) -> None:
+        """Publish them once every message that has arrived is handled."""
+        self.diagnostics_due.add(uri)
+        self.wake.set()
+
+
+async def _execute_command(server: Server, params: types.ExecuteCommandParams) -> object:
+    commands = server.protocol.fm.commands
+    if params.command not in commands:
+        known = ", ".join(commands)
+        raise JsonRpcInvalidParams(f"There is no command {params.command!r}. There is: {known}.")
+    return await commands[params.command](params)

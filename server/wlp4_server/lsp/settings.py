@@ -1,0 +1,47 @@
+"""The user's settings, read from whatever JSON the editor sent."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+SECTION = "wlp4"
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    diagnostics: str = "onType"
+
+
+@dataclass(frozen=True, slots=True)
+class _Option:
+    field: str
+    accepts: Callable[[object], bool]
+    expected: str
+
+
+_OPTIONS = {
+    "diagnostics": _Option(
+        "diagnostics", lambda value: value in ("onType", "onSave"), '"onType" or "onSave"'
+    ),
+}
+
+
+def read_settings(*layers: object) -> tuple[Settings, list[str]]:
+    """The settings, and a complaint for each bad value. Later layers override earlier ones."""
+    given = {key: value for layer in layers for key, value in options_in(layer).items()}
+    fields, complaints = {}, []
+    for key, value in given.items():
+        option = _OPTIONS[key]
+        if option.accepts(value):
+            fields[option.field] = value
+        else:
+            complaints.append(f"{SECTION}.{key} must be {option.expected}; using the default.")
+    return Settings(**fields), complaints
+
+
+def options_in(data: object) -> dict[str, Any]:
+    """The options that `data` sets, either directly or under `wlp4`."""
+    section = data.get(SECTION, data) if isinstance(data, dict) else None
+    if not isinstance(section, dict):
+        return {}
+    return {key: section[key] for key in _OPTIONS if section.get(key) is not None}

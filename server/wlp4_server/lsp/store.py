@@ -1,0 +1,67 @@
+"""The documents that the editor has open."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+from lsprotocol import types
+
+from wlp4.semantics.document import Document
+from wlp4.text.buffer import Buffer
+from wlp4.text.diagnostics import Diagnostic
+from wlp4_server.lsp.positions import Positions
+
+
+class Analysis(Protocol):
+    """What a language provides so that its documents are kept in step and checked."""
+
+    @property
+    def buffer(self) -> Buffer: ...
+
+    def edit(self, start: int, end: int, text: str, /) -> None: ...
+
+    def diagnostics(self) -> list[Diagnostic]: ...
+
+
+# Any other id is taken as WLP4: an editor that was told to start us may still call the file "c".
+LANGUAGES: dict[str, Callable[[str], Analysis]] = {"wlp4": Document}
+
+AnalysisT = TypeVar("AnalysisT", bound=Analysis)
+
+
+@dataclass(slots=True, eq=False)
+class OpenDocument(Generic[AnalysisT]):
+    uri: str
+    """As the editor spelled it. It is never parsed, and no file is read for it."""
+    version: int
+    analysis: AnalysisT
+    encoding: str
+
+    @property
+    def positions(self) -> Positions:
+        return Positions(self.analysis.buffer, self.encoding)
+
+    def apply(self, change: types.TextDocumentContentChangeEvent) -> None:
+        if isinstance(change, types.TextDocumentContentChangePartial):
+            start, end = self.positions.span(change.range)
+        else:
+            start, end = 0, len(self.analysis.buffer.text)
+        self.analysis.edit(start, end, change.text)
+
+
+class Store:
+    def __init__(self) -> None:
+        self._documents: dict[str, OpenDocument[Analysis]] = {}
+
+    def __iter__(self) -> Iterator[OpenDocument[Analysis]]:
+        return iter(self._documents.values())
+
+    def get(self, uri: str) -> OpenDocument[Analysis] | None:
+        return self._documents.get(uri)
+
+    def open(self, item: types.TextDocumentItem, encoding: str) -> None:
+        analysis = LANGUAGES.get(item.language_id, Document)(item.text)
+        self._documents[item.uri] = OpenDocument(item.uri, item.version, analysis, encoding)
+
+    def close(self, uri: str) -> None:
+        self._documents.pop(uri, None)
