@@ -82,8 +82,10 @@ class Editor(LanguageClient):
             await self.hover("untitled:never-opened", types.Position(0, 0))
 
     def command(self, name, *arguments, request_id=None):
+        """Sent at once, whenever the answer is awaited."""
         params = types.ExecuteCommandParams(name, list(arguments))
-        return self.protocol.send_request_async(types.WORKSPACE_EXECUTE_COMMAND, params, request_id)
+        method = types.WORKSPACE_EXECUTE_COMMAND
+        return asyncio.wrap_future(self.protocol.send_request(method, params, msg_id=request_id))
 
     def open_marked(self, marked, uri=None):
         """Open a cursor fixture. Returns its URI, its cursor's position and its spans' ranges."""

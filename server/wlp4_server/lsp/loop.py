@@ -51,6 +51,8 @@ async def _handle_messages(server: Server, input_descriptor: int) -> None:
         await server.wake.wait()
         server.wake.clear()
         while inbox:
+            # Let a command that was just asked for start, before an edit can change its text.
+            await asyncio.sleep(0)
             body = inbox.popleft()
             if body is None:
                 publish_due(server, interrupted=lambda: False)
@@ -58,9 +60,6 @@ async def _handle_messages(server: Server, input_descriptor: int) -> None:
             server.protocol.receive(body)
             if server.protocol.exited:
                 return
-            if inbox:
-                # Let a command that was just asked for start, on the text as it is now.
-                await asyncio.sleep(0)
         publish_due(server, interrupted=lambda: bool(inbox))
         collector.after_work()
 

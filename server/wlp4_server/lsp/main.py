@@ -7,7 +7,7 @@ import os
 import sys
 from typing import BinaryIO
 
-from wlp4_server import __version__
+from wlp4 import __version__
 
 
 def main() -> int:

@@ -9,7 +9,7 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams
 from pygls.lsp.server import LanguageServer
 
-from wlp4_server import __version__
+from wlp4 import __version__
 from wlp4_server.lsp.client import Client
 from wlp4_server.lsp.protocol import Protocol, make_converter
 from wlp4_server.lsp.settings import Settings

@@ -41,14 +41,15 @@ async def run_in_child(job: Job, listener: Callable[[Output | Progress], None]) 
         while (line := await child.stdout.readline()).endswith(b"\n"):
             match decode(line):
                 case Finished() as finished:
+                    await child.wait()
                     return finished
                 case Output() | Progress() as event:
                     listener(event)
         raise ChildError(f"The emulator's process ended with status {await child.wait()}.")
     finally:
-        child.stdin.close()
         with contextlib.suppress(ProcessLookupError):
             child.kill()
+        child.stdin.close()
         await child.wait()
 
 
