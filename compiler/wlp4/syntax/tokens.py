@@ -16,14 +16,20 @@ ID = "ID"
 NUM = "NUM"
 END = "END"
 
+OPERAND_ENDS = frozenset({ID, NUM, "NULL", ")", "]"})
+
 # Text that is not WLP4, kept whole so that it can be explained.
 BAD_NAME = "BAD_NAME"
 BIG_NUM = "BIG_NUM"
+C_NUMBER = "C_NUMBER"
 CHARACTER = "CHARACTER"
 STRING = "STRING"
 BLOCK_COMMENT = "BLOCK_COMMENT"
 DIRECTIVE = "DIRECTIVE"
 UNKNOWN = "UNKNOWN"
+C_SYMBOLS = frozenset(
+    {"++", "--", "+=", "-=", "*=", "/=", "%=", "&&", "||", "<<", ">>", "::", *"!|^~?:"}
+)
 
 
 @dataclass(slots=True, eq=False)

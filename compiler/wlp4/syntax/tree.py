@@ -150,6 +150,17 @@ class Comparison(Operation):
 
 
 @dataclass(slots=True, eq=False)
+class Index(Expression):
+    """C's `array[index]`. It is no WLP4, but it has a type. The rest of C is in c_tree.py."""
+
+    array: Expression
+    index: Expression
+
+    def children(self) -> Sequence[Node]:
+        return (self.array, self.index)
+
+
+@dataclass(slots=True, eq=False)
 class BrokenExpression(Expression):
     """Text that is no WLP4 expression, with the parts of it that could be understood."""
 
@@ -179,6 +190,11 @@ class Block(Statement):
 
     def children(self) -> Sequence[Node]:
         return self.statements
+
+
+@dataclass(slots=True, eq=False)
+class Scope(Statement):
+    """A C statement whose declarations are its own, as a `for` loop's are."""
 
 
 @dataclass(slots=True, eq=False)

@@ -5,15 +5,18 @@ import sys
 MAX_SOURCE_SIZE = 16 * 1024 * 1024
 """Characters in one source file."""
 
-MAX_NESTING = 1000
-"""Blocks, or parentheses and unary operators, inside one another."""
+MAX_NESTING = 3000
+"""Blocks, brackets and unary operators inside one another, counted together."""
 
 MAX_DIAGNOSTICS = 200
-"""Errors reported for one file; the same number of warnings may come with them."""
+"""Errors reported for one file."""
 
-# A level of nesting costs a few frames in each recursive walk, and blocks and expressions nest
-# separately. Since Python 3.11 such frames live on the heap, so a high limit is safe.
-_FRAMES_NEEDED = 40 * MAX_NESTING
+MAX_WARNINGS = 50
+"""Warnings reported for one file."""
+
+# A level of nesting costs a few frames in each recursive walk. Since Python 3.11 such frames
+# live on the heap, so a high limit is safe.
+_FRAMES_NEEDED = 20 * MAX_NESTING
 
 
 def allow_deepest_nesting() -> None:

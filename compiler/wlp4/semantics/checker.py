@@ -1,0 +1,256 @@
+"""Names and types within one procedure.
+
+Every call gives an `int`, so a procedure is checked without knowing any other. Its calls are
+listed here, and held to their signatures in linkage.py.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from wlp4.semantics import type_errors
+from wlp4.syntax.tree import (
+    AddressOf,
+    Assignment,
+    Binary,
+    Block,
+    Call,
+    Comparison,
+    Declaration,
+    Delete,
+    Dereference,
+    Expression,
+    GetChar,
+    If,
+    Index,
+    KeywordStatement,
+    Name,
+    New,
+    Node,
+    Null,
+    Number,
+    Parenthesized,
+    Procedure,
+    Scope,
+    Statement,
+    Type,
+    Variable,
+    While,
+)
+from wlp4.text.diagnostics import Diagnostic, Related, quoted
+
+INT, POINTER, UNKNOWN = Type.INT, Type.POINTER, Type.UNKNOWN
+
+
+@dataclass(slots=True)
+class Checked:
+    """What checking a procedure found. Types and variables are written into its tree."""
+
+    diagnostics: list[Diagnostic]
+    variables: dict[str, Variable]
+    undeclared: dict[str, list[Name]]
+    """The uses of each name that is no variable. linkage.py knows what else it might be."""
+    calls: list[Call]
+    doubtful_calls: list[Call]
+    """Calls in statements that recovery guessed at."""
+
+
+def check_procedure(procedure: Procedure, dialect: str, doubtful_names: frozenset[str]) -> Checked:
+    checker = _Checker(dialect, {})
+    checker.guessing = procedure.repaired
+    for parameter in procedure.parameters:
+        checker.declare(parameter)
+    for statement in procedure.body.statements:
+        checker.statement(statement)
+    if checker.found.undeclared:
+        _excuse(checker.found.undeclared, doubtful_names, checker.nameless)
+    return checker.found
+
+
+def count_errors(variables: Mapping[str, Variable], nodes: Iterable[Node]) -> int:
+    """How badly `nodes` type. Recovery uses this to choose between repairs."""
+    checker = _Checker("int", dict(variables))
+    checker.any_nodes(nodes)
+    return len(checker.found.diagnostics) + len(checker.found.undeclared)
+
+
+def _excuse(undeclared: dict[str, list[Name]], doubtful: frozenset[str], nameless: int) -> None:
+    """Forget the names that a broken declaration, already reported, was probably meant to give."""
+    for name in doubtful & undeclared.keys():
+        del undeclared[name]
+    uses = Counter({name: len(nodes) for name, nodes in undeclared.items()})
+    for name, _ in uses.most_common(nameless):
+        del undeclared[name]
+
+
+class _Checker:
+    def __init__(self, dialect: str, variables: dict[str, Variable]) -> None:
+        self.dialect = dialect
+        self.variables = variables
+        self.found = Checked([], variables, {}, [], [])
+        self.guessing = False
+        """The statement in hand was repaired, so what is wrong with it may be our own doing."""
+        self.guessed: set[Variable] = set()
+        self.nameless = 0
+        self.hidden: list[Variable] | None = None
+        """Inside a block, the variables that its declarations hide (as in C; WLP4 has none)."""
+
+    def report(self, diagnostic: Diagnostic) -> None:
+        if not self.guessing:
+            self.found.diagnostics.append(diagnostic)
+
+    # Names
+
+    def declare(self, variable: Variable) -> None:
+        name = variable.name.text
+        earlier = self.variables.get(name)
+        if self.guessing:
+            self.guessed.add(variable)
+        if not name:
+            self.nameless += 1
+        elif earlier is None or earlier in self.guessed:
+            self.variables[name] = variable
+        elif self.hidden is not None:
+            self.hidden.append(earlier)
+            self.variables[name] = variable
+        else:
+            message = f"{quoted(name)} is already declared in this procedure"
+            first = Related(earlier.name.span, "first declared here")
+            self.report(
+                Diagnostic("duplicate-variable", message, variable.name.span, related=(first,))
+            )
+            if earlier.type is not variable.type:
+                self.guessed.add(earlier)
+
+    def name(self, node: Name) -> Type:
+        node.variable = variable = self.variables.get(node.first.text)
+        if variable is None:
+            if node.first.text:
+                self.found.undeclared.setdefault(node.first.text, []).append(node)
+            return UNKNOWN
+        return UNKNOWN if variable in self.guessed else variable.type
+
+    def call(self, node: Call) -> Type:
+        for argument in node.arguments:
+            self.expression(argument)
+        if variable := self.variables.get(node.first.text):
+            message = f"{quoted(node.first.text)} is a variable here, so it cannot be called"
+            declared = Related(variable.name.span, "the variable is declared here")
+            self.report(
+                Diagnostic("variable-called", message, node.first.span, related=(declared,))
+            )
+            return UNKNOWN
+        (self.found.doubtful_calls if self.guessing else self.found.calls).append(node)
+        return INT
+
+    # Statements
+
+    def statement(self, node: Statement) -> None:
+        self.guessing = node.repaired
+        if type(node) is Assignment:
+            target, value = self.expression(node.target), self.expression(node.value)
+            if target is not value and UNKNOWN not in (target, value):
+                self.report(type_errors.assignment(node.target, target, node.value, self.dialect))
+        elif type(node) is Declaration:
+            declared, value = node.variable.type, self.expression(node.value)
+            self.declare(node.variable)
+            if declared is not value and UNKNOWN not in (declared, value):
+                self.report(
+                    type_errors.assignment(node.variable, declared, node.value, self.dialect)
+                )
+        elif type(node) is If:
+            self.expression(node.test)
+            self.scope(node.then.statements)
+            self.scope(node.otherwise.statements if node.otherwise else ())
+        elif type(node) is While:
+            self.expression(node.test)
+            self.scope(node.body.statements)
+        elif isinstance(node, KeywordStatement):
+            self.require(POINTER if type(node) is Delete else INT, node.value, node)
+        elif isinstance(node, Block | Scope):
+            self.scope(node.children())
+        else:
+            self.any_nodes(node.children())
+
+    def scope(self, nodes: Iterable[Node]) -> None:
+        outer, self.hidden = self.hidden, []
+        self.any_nodes(nodes)
+        for variable in reversed(self.hidden):
+            self.variables[variable.name.text] = variable
+        self.hidden = outer
+
+    def any_nodes(self, nodes: Iterable[Node]) -> None:
+        for node in nodes:
+            if isinstance(node, Statement):
+                self.statement(node)
+            elif isinstance(node, Expression):
+                self.expression(node)
+            elif isinstance(node, Variable):
+                self.declare(node)
+
+    # Expressions
+
+    def expression(self, node: Expression) -> Type:
+        # `type(node) is`, commonest first: this is the front end's innermost loop, and `match`
+        # takes three times as long.
+        if type(node) is Name:
+            result = self.name(node)
+        elif type(node) is Number:
+            result = INT if node.first.text else UNKNOWN
+        elif type(node) is Binary:
+            result = self.arithmetic(node)
+        elif type(node) is Comparison:
+            left, right = self.expression(node.left), self.expression(node.right)
+            if left is not right and UNKNOWN not in (left, right):
+                self.report(type_errors.comparison(node, self.dialect))
+            result = UNKNOWN
+        elif type(node) is Parenthesized:
+            result = self.expression(node.operand)
+        elif type(node) is Dereference:
+            result = INT if self.require(POINTER, node.operand, node) else UNKNOWN
+        elif type(node) is Call:
+            result = self.call(node)
+        elif type(node) is Null:
+            result = POINTER
+        elif type(node) is AddressOf or type(node) is New:
+            result = POINTER if self.require(INT, node.operand, node) else UNKNOWN
+        elif type(node) is GetChar:
+            result = INT
+        elif type(node) is Index:
+            self.require(INT, node.index, node)
+            result = INT if self.require(POINTER, node.array, node) else UNKNOWN
+        else:
+            self.any_nodes(node.children())
+            result = UNKNOWN
+        node.type = result
+        return result
+
+    def arithmetic(self, node: Binary) -> Type:
+        links = node.chain() if type(node.left) is Binary else (node,)
+        left = self.expression(links[0].left)
+        for link in links:
+            right = self.expression(link.right)
+            if left is not INT or right is not INT:
+                left = self.pointer_arithmetic(link, left, right)
+            link.type = left
+        return left
+
+    def pointer_arithmetic(self, node: Binary, left: Type, right: Type) -> Type:
+        operator = node.operator.kind
+        if operator in "+-" and UNKNOWN in (left, right):
+            return UNKNOWN
+        if POINTER not in (left, right):
+            return INT
+        if operator == "+" and left is not right:
+            return POINTER
+        if operator == "-" and left is POINTER:
+            return POINTER if right is INT else INT
+        self.report(type_errors.arithmetic(node, self.dialect))
+        return UNKNOWN
+
+    def require(self, wanted: Type, operand: Expression, user: Node) -> bool:
+        found = self.expression(operand)
+        if found is wanted or found is UNKNOWN:
+            return True
+        self.report(type_errors.operand(user, operand, wanted, self.dialect))
+        return False

@@ -1,0 +1,207 @@
+"""The analysis of one file, kept up to date across edits.
+
+An edit only replaces chunks (syntax/source_file.py). When something is next asked, the new chunks
+are parsed and checked, and callers are looked at again only where a signature has changed.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+from wlp4.semantics.checker import check_procedure, count_errors
+from wlp4.semantics.linkage import NAMELESS, WAIN, Linkage, Unit, make_unit
+from wlp4.syntax.chunks import Chunk, Syntax
+from wlp4.syntax.source_file import SourceFile
+from wlp4.syntax.tree import Procedure
+from wlp4.text.diagnostics import Diagnostic, Related, Span, quoted
+from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_SOURCE_SIZE, allow_deepest_nesting
+
+# Two errors that start at one place and are one mistake: the first gives way to the second.
+_GIVES_WAY = {"call-statement": "c-library", "boolean": "test-without-comparison"}
+
+
+class Located(NamedTuple):
+    """A typed procedure. Add `base` to an offset in it to get the offset in the file."""
+
+    procedure: Procedure
+    base: int
+
+
+@dataclass(slots=True)
+class Work:
+    """How much has been done so far. Tests use it to show how little an edit redoes."""
+
+    tokens_parsed: int = 0
+    procedures_checked: int = 0
+    callers_checked: int = 0
+
+
+class _Analysis(NamedTuple):
+    syntax: Syntax
+    units: list[Unit]
+
+
+class Document:
+    def __init__(self, text: str) -> None:
+        allow_deepest_nesting()
+        self.source = SourceFile(text)
+        self.buffer = self.source.buffer
+        self.work = Work()
+        self._linkage = Linkage(self.source)
+        self._analyses: dict[Chunk, _Analysis] = {}
+        self._fresh = set(self.source.chunks)
+        self._stale: list[Chunk] = []
+        self._rearranged = False
+        self._suspects: set[Chunk] = set()
+        """The chunks that may have errors, so that listing errors need not visit the rest."""
+
+    @property
+    def dialect(self) -> str:
+        """The integer type: "int", or "long" in the 64-bit dialect."""
+        return self.source.dialect
+
+    def edit(self, start: int, end: int, replacement: str) -> None:
+        gone, new = self.source.edit(start, end, replacement)
+        self._stale += [chunk for chunk in gone if chunk in self._analyses]
+        self._fresh.difference_update(gone)
+        self._fresh.update(new)
+        self._rearranged |= len(gone) != len(new)
+
+    def diagnostics(self) -> list[Diagnostic]:
+        """In the order of the file."""
+        if self.source.too_large:
+            message = f"this file is over the limit of {MAX_SOURCE_SIZE // 2**20} MiB"
+            return [Diagnostic("too-large", message, Span(0, 0))]
+        self._update()
+        errors = list(islice(self._errors(), MAX_DIAGNOSTICS + 1))
+        if len(errors) > MAX_DIAGNOSTICS:
+            message = f"stopped after {MAX_DIAGNOSTICS} errors; mend those above first"
+            return [*errors[:-1], Diagnostic("too-many-errors", message, errors[-1].span)]
+        return sorted([*errors, *self._wain_errors()], key=lambda found: found.span.start)
+
+    def procedures(self) -> Iterator[Located]:
+        self._update()
+        return map(self._locate, self._units_of(self.source.chunks))
+
+    def procedure_at(self, offset: int) -> Located | None:
+        self._update()
+        chunk = self.source.chunk_at(offset)
+        offset -= self.source.base(chunk)
+        for unit in reversed(self._analyses[chunk].units):
+            if unit.procedure.first.start <= offset <= unit.procedure.last.end:
+                return self._locate(unit)
+        return None
+
+    def find_procedure(self, name: str) -> Located | None:
+        """The first procedure of that name."""
+        self._update()
+        unit = self._linkage.definition(name) if name != NAMELESS else None
+        return self._locate(unit) if unit else None
+
+    def _locate(self, unit: Unit) -> Located:
+        return Located(unit.procedure, self.source.base(unit.chunk))
+
+    def _units_of(self, chunks: Iterable[Chunk]) -> Iterator[Unit]:
+        return (unit for chunk in chunks for unit in self._analyses[chunk].units)
+
+    # Catching up with edits
+
+    def _update(self) -> None:
+        if not (self._fresh or self._stale):
+            return
+        linkage = self._linkage
+        old = list(self._units_of(self._stale))
+        for unit in old:
+            linkage.remove(unit)
+        for chunk in self._stale:
+            del self._analyses[chunk]
+            self._suspects.discard(chunk)
+        for chunk in self._fresh:
+            self._analyses[chunk] = self._analyse(chunk)
+        new = list(self._units_of(self._fresh))
+        for unit in new:
+            linkage.add(unit)
+
+        affected = set(self._fresh)
+        for name in self._changed_names(old, new):
+            affected.update(unit.chunk for unit in linkage.callers.get(name, ()))
+            affected.update(unit.chunk for unit in linkage.definitions.get(name, ()))
+        self.work.callers_checked += len(affected) - len(self._fresh)
+        for chunk in affected:
+            self._suspects.discard(chunk)
+            syntax, units = self._analyses[chunk]
+            if syntax.diagnostics or any(
+                unit.checked.diagnostics or linkage.may_have_errors(unit) for unit in units
+            ):
+                self._suspects.add(chunk)
+        linkage.global_names = frozenset().union(
+            *(self._analyses[chunk].syntax.global_names for chunk in self._suspects)
+        )
+        self._fresh, self._stale, self._rearranged = set(), [], False
+
+    def _analyse(self, chunk: Chunk) -> _Analysis:
+        syntax = chunk.parse(self.source.text_of(chunk), self.dialect, count_errors)
+        self.work.tokens_parsed += len(chunk.tokens) - syntax.tokens_reused
+        self.work.procedures_checked += len(syntax.procedures)
+        units = [
+            make_unit(chunk, each, check_procedure(each, self.dialect, syntax.doubtful_names))
+            for each in syntax.procedures
+        ]
+        return _Analysis(syntax, units)
+
+    def _changed_names(self, old: list[Unit], new: list[Unit]) -> set[str]:
+        """The procedures whose signature, or place among the others, may have changed."""
+        if len(self._fresh) == len(self._analyses):
+            return set()
+        before, after = (
+            [(unit.chunk.index, unit.signature) for unit in sorted(side, key=lambda u: u.order)]
+            for side in (old, new)
+        )
+        if before == after and not self._rearranged:
+            return set()
+        return {unit.name for unit in old + new}
+
+    # Listing errors
+
+    def _errors(self) -> Iterator[Diagnostic]:
+        for chunk in sorted(self._suspects, key=lambda chunk: chunk.index):
+            syntax, units = self._analyses[chunk]
+            errors = list(syntax.diagnostics)
+            for unit in units:
+                errors += unit.checked.diagnostics
+                errors += islice(self._linkage.errors(unit), MAX_DIAGNOSTICS + 1)
+            base = self.source.base(chunk)
+            for error in sorted(_once_each(errors), key=lambda found: found.span.start):
+                yield error.shifted(base)
+
+    def _wain_errors(self) -> Iterator[Diagnostic]:
+        """The file must end with `wain`."""
+        last = next(self._units_of(reversed(self.source.chunks)), None)
+        last = last and self._analyses[last.chunk].units[-1]
+        wains = self._linkage.definitions.get(WAIN, [])
+        if wains and last and last.name != WAIN:
+            wain = max(wains, key=lambda unit: unit.order)
+            later = self._units_of(islice(self.source.chunks, wain.chunk.index, None))
+            following = next(unit for unit in later if unit.order > wain.order)
+            message = f"`wain` must be the last procedure; move {quoted(following.name)} above it"
+            here = Related(self._name_span(wain), "`wain` is here")
+            yield Diagnostic("wain-not-last", message, self._name_span(following), related=(here,))
+        elif not wains and not (
+            WAIN in self._linkage.global_names or (last and last.procedure.repaired)
+        ):
+            start = f"`{self.dialect} wain({self.dialect} a, {self.dialect} b)`"
+            if main := self._linkage.definition("main"):
+                message = f"a WLP4 program starts at {start}, not at `main`"
+                yield Diagnostic("main-for-wain", message, self._name_span(main))
+            elif last or not self._suspects:
+                message = f"the program has no `wain`; its last procedure must be {start}"
+                yield Diagnostic("missing-wain", message, self._name_span(last) if last else Span(0, 0))
+
+    def _name_span(self, unit: Unit) -> Span:
+        return unit.procedure.name.span.shifted(self.source.base(unit.chunk))
+
+
+def _once_each(errors: list[Diagnostic]) -> list[Diagnostic]:
+    found = {(error.code, error.span.start) for error in errors}
+    return [error for error in errors if (_GIVES_WAY.get(error.code), error.span.start) not in found]

@@ -1,0 +1,168 @@
+"""The rules that hold between procedures: definitions, calls and the place of `wain`."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from wlp4.semantics import type_errors, unknown_names
+from wlp4.semantics.checker import Checked
+from wlp4.syntax.chunks import Chunk
+from wlp4.syntax.source_file import SourceFile
+from wlp4.syntax.tree import Call, Procedure, Type
+from wlp4.text.diagnostics import Diagnostic, Related, Span, quoted
+
+WAIN = "wain"
+NAMELESS = ""
+
+
+class Signature(NamedTuple):
+    """All that other procedures depend on."""
+
+    name: str
+    parameters: tuple[Type, ...]
+    repaired: bool
+
+
+@dataclass(slots=True, eq=False)
+class Unit:
+    """A checked procedure."""
+
+    chunk: Chunk
+    procedure: Procedure
+    checked: Checked
+    name: str
+    callees: set[str]
+
+    @property
+    def order(self) -> tuple[int, int]:
+        return self.chunk.index, self.procedure.first.start
+
+    @property
+    def signature(self) -> Signature:
+        types = tuple(parameter.type for parameter in self.procedure.parameters)
+        return Signature(self.name, types, self.procedure.repaired)
+
+
+def make_unit(chunk: Chunk, procedure: Procedure, checked: Checked) -> Unit:
+    name = WAIN if procedure.name.kind == WAIN else procedure.name.text
+    callees = {call.first.text for call in checked.calls + checked.doubtful_calls}
+    return Unit(chunk, procedure, checked, name, callees)
+
+
+class Linkage:
+    """Who defines and who calls each name. Its diagnostics count from their unit's chunk."""
+
+    def __init__(self, source: SourceFile) -> None:
+        self._source = source
+        self.definitions: dict[str, list[Unit]] = {}
+        self.callers: defaultdict[str, set[Unit]] = defaultdict(set)
+        self.global_names: frozenset[str] = frozenset()
+
+    def add(self, unit: Unit) -> None:
+        self.definitions.setdefault(unit.name, []).append(unit)
+        for name in unit.callees:
+            self.callers[name].add(unit)
+
+    def remove(self, unit: Unit) -> None:
+        self.definitions[unit.name].remove(unit)
+        if not self.definitions[unit.name]:
+            del self.definitions[unit.name]
+        for name in unit.callees:
+            self.callers[name].remove(unit)
+            if not self.callers[name]:
+                del self.callers[name]
+
+    def definition(self, name: str) -> Unit | None:
+        units = self.definitions.get(name)
+        if not units:
+            return None
+        return units[0] if len(units) == 1 else min(units, key=lambda unit: unit.order)
+
+    def may_have_errors(self, unit: Unit) -> bool:
+        """If not, `errors` finds none until a signature that the unit uses changes."""
+        return (
+            unit.name == WAIN
+            or bool(unit.checked.undeclared)
+            or len(self.definitions[unit.name]) > 1
+            or not all(self._is_plainly_right(call, unit) for call in unit.checked.calls)
+        )
+
+    def errors(self, unit: Unit) -> Iterator[Diagnostic]:
+        yield from self._definition_errors(unit)
+        for name, uses in unit.checked.undeclared.items():
+            if name not in self.global_names:
+                is_procedure = name in self.definitions
+                yield unknown_names.variable(uses, unit.checked.variables, is_procedure)
+        unknown: defaultdict[str, list[Call]] = defaultdict(list)
+        for call in unit.checked.calls:
+            callee = self.definition(call.first.text)
+            if callee is None or callee.order > unit.order:
+                unknown[call.first.text].append(call)
+            if callee is not None and len(self.definitions[callee.name]) == 1:
+                yield from self._argument_errors(call, callee, unit)
+        for name, calls in unknown.items():
+            yield from self._unknown_callee_errors(name, calls, unit)
+
+    def _is_plainly_right(self, call: Call, caller: Unit) -> bool:
+        callee = self.definition(call.first.text)
+        if callee is None or callee.order > caller.order:
+            return False
+        parameters = callee.procedure.parameters
+        return [value.type for value in call.arguments] == [each.type for each in parameters]
+
+    def _definition_errors(self, unit: Unit) -> Iterator[Diagnostic]:
+        rivals, span = self.definitions[unit.name], unit.procedure.name.span
+        if unit.name == WAIN:
+            last = max(rivals, key=lambda rival: rival.order)
+            if last is not unit:
+                again = self._related(last, "defined again here", unit)
+                message = "a program has only one `wain`, at its end; rename this one"
+                yield Diagnostic("duplicate-wain", message, span, related=(again,))
+            parameters = unit.procedure.parameters
+            if unit.signature[1:] in {((t, Type.POINTER), False) for t in Type}:
+                dialect = self._source.dialect
+                message = f"the second parameter of `wain` must be `{dialect}`, not `{dialect}*`"
+                yield Diagnostic("wain-parameter-type", message, parameters[1].span)
+        elif unit.name != NAMELESS and (first := self.definition(unit.name)) and first is not unit:
+            message = f"a procedure named {quoted(unit.name)} is already defined"
+            earlier = self._related(first, "first defined here", unit)
+            yield Diagnostic("duplicate-procedure", message, span, related=(earlier,))
+
+    def _argument_errors(self, call: Call, callee: Unit, caller: Unit) -> Iterator[Diagnostic]:
+        if callee.procedure.repaired:
+            return
+        parameters = callee.procedure.parameters
+        name = quoted(callee.name)
+        defined = (self._related(callee, f"{name} is defined here", caller),)
+        if len(call.arguments) != len(parameters):
+            takes = f"{len(parameters)} argument" + ("" if len(parameters) == 1 else "s")
+            message = f"{name} takes {takes}, but this call gives {len(call.arguments)}"
+            yield Diagnostic("argument-count", message, call.span, related=defined)
+            return
+        for number, (value, parameter) in enumerate(zip(call.arguments, parameters, strict=True)):
+            if value.type is not parameter.type and Type.UNKNOWN not in (value.type, parameter.type):
+                error = type_errors.argument(call, number + 1, parameter, self._source.dialect)
+                yield error._replace(related=defined)
+
+    def _unknown_callee_errors(
+        self, name: str, calls: list[Call], caller: Unit
+    ) -> Iterator[Diagnostic]:
+        callee, wain = self.definition(name), self.definition(WAIN)
+        if callee is None:
+            # A procedure whose name is missing, or is a second `wain`, may be the one meant.
+            misnamed = NAMELESS in self.definitions or len(self.definitions.get(WAIN, ())) > 1
+            if name and not misnamed and name not in self.global_names:
+                yield unknown_names.procedure(calls, self.definitions.keys() - {WAIN})
+        elif wain is None or callee.order < wain.order:  # or it is reported for following wain
+            message = (
+                f"{quoted(name)} is called before it is defined; "
+                f"move it above {quoted(caller.name)}"
+            )
+            later = self._related(callee, f"{quoted(name)} is defined here", caller)
+            yield Diagnostic("defined-later", message, calls[0].first.span, related=(later,))
+
+    def _related(self, target: Unit, message: str, seen_from: Unit) -> Related:
+        distance = self._source.base(target.chunk) - self._source.base(seen_from.chunk)
+        span: Span = target.procedure.name.span
+        return Related(span.shifted(distance), message)

@@ -1,0 +1,121 @@
+"""What to say when a type is wrong."""
+
+from wlp4.syntax.tree import (
+    AddressOf,
+    Binary,
+    Call,
+    Comparison,
+    Delete,
+    Dereference,
+    Expression,
+    Index,
+    Name,
+    New,
+    Node,
+    Null,
+    Number,
+    Return,
+    Type,
+    Variable,
+    without_parentheses,
+)
+from wlp4.text.diagnostics import Diagnostic, Edit, Fix, Related, quoted
+
+_VERBS = {"*": "multiply", "/": "divide", "%": "take a remainder with"}
+
+
+def assignment(target: Node, wanted: Type, value: Expression, dialect: str) -> Diagnostic:
+    stored, holder = _a(value.type, dialect), _a(wanted, dialect)
+    if isinstance(target, Variable):
+        start = "`NULL`" if wanted is Type.POINTER else "a number"
+        message = f"{quoted(target.name.text)} is {holder}, so it must start as {start}"
+        return _mismatch("initialiser-type", message, value, wanted)
+    name = target.first.text if isinstance(target, Name) else ""
+    place = f"{quoted(name)}, which is {holder}" if name else holder
+    message = f"cannot store {stored} in {place}"
+    return _mismatch("assignment-type", message, value, wanted, _declared(target, value))
+
+
+def comparison(node: Comparison, dialect: str) -> Diagnostic:
+    message = f"cannot compare {_a(node.left.type, dialect)} with {_a(node.right.type, dialect)}"
+    for side in (node.left, node.right):
+        if _is_zero(side):
+            return _mismatch("comparison-type", message, side, Type.POINTER)
+    related = _declared(node.left, node.right)
+    return Diagnostic("comparison-type", message, node.span, related=related)
+
+
+def arithmetic(node: Binary, dialect: str) -> Diagnostic:
+    operator = node.operator.kind
+    if operator == "+":
+        message = "cannot add two pointers"
+    elif operator == "-":
+        message = f"cannot subtract a pointer from {_a(Type.INT, dialect)}"
+    else:
+        message = f"cannot {_VERBS[operator]} a pointer; `{operator}` needs two `{dialect}` values"
+    related = _declared(node.left, node.right)
+    return Diagnostic("pointer-arithmetic", message, node.span, related=related)
+
+
+def operand(user: Node, value: Expression, wanted: Type, dialect: str) -> Diagnostic:
+    """`user` needs `value` to be of the `wanted` type."""
+    needs, found = _a(wanted, dialect), _a(value.type, dialect)
+    match user:
+        case Dereference():
+            code, message = "dereference-type", f"`*` needs a pointer to follow, not {found}"
+        case AddressOf():
+            code = "address-type"
+            message = f"cannot take the address of a pointer, as there is no `{dialect}**`"
+        case New():
+            code, message = "size-type", f"the size for `new` must be {needs}, not {found}"
+        case Index():
+            role = "what is indexed" if value is user.array else "an index"
+            code, message = "index-type", f"{role} must be {needs}, not {found}"
+        case Delete():
+            code, message = "delete-type", f"`delete []` needs a pointer, not {found}"
+        case Return():
+            code, message = "return-type", f"a procedure must return {needs}, not {found}"
+        case _:
+            code, message = "output-type", f"`{user.first.kind}` needs {needs}, not {found}"
+    return Diagnostic(code, message, value.span, related=_declared(value))
+
+
+def argument(call: Call, number: int, parameter: Variable, dialect: str) -> Diagnostic:
+    value = call.arguments[number - 1]
+    message = (
+        f"argument {number} of {quoted(call.first.text)} must be "
+        f"{_a(parameter.type, dialect)}, not {_a(value.type, dialect)}"
+    )
+    return _mismatch("argument-type", message, value, parameter.type)
+
+
+def _mismatch(
+    code: str, message: str, value: Expression, wanted: Type, related: tuple[Related, ...] = ()
+) -> Diagnostic:
+    if wanted is Type.POINTER and _is_zero(value):
+        fix = Fix("Replace `0` with `NULL`", (Edit(value.span, "NULL"),), safe=True)
+        message = "`0` is not a pointer in WLP4; write `NULL`"
+        return Diagnostic("zero-for-null", message, value.span, fixes=(fix,))
+    fixes: tuple[Fix, ...] = ()
+    if isinstance(value, Null):
+        fixes = (Fix("Replace `NULL` with `0`", (Edit(value.span, "0"),)),)
+    return Diagnostic(code, message, value.span, related=related, fixes=fixes)
+
+
+def _is_zero(value: Expression) -> bool:
+    value = without_parentheses(value)
+    return isinstance(value, Number) and value.first.text == "0"
+
+
+def _declared(*nodes: Node) -> tuple[Related, ...]:
+    variables = {node.variable: None for node in nodes if isinstance(node, Name) and node.variable}
+    return tuple(
+        Related(variable.span, f"{quoted(variable.name.text)} is declared here")
+        for variable in variables
+    )
+
+
+def _a(of: Type, dialect: str) -> str:
+    if of is Type.POINTER:
+        return "a pointer"
+    return "an `int`" if dialect == "int" else "a `long`"

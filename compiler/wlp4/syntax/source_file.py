@@ -1,0 +1,134 @@
+"""A file's text and its chunks of tokens, kept in step across edits."""
+
+from bisect import bisect_left
+from itertools import pairwise
+from operator import attrgetter
+
+from wlp4.syntax.chunks import Chunk, header_positions
+from wlp4.syntax.scanner import dialect_of, scan
+from wlp4.syntax.tokens import BLOCK_COMMENT, Token
+from wlp4.text.buffer import Buffer
+from wlp4.text.diagnostics import Span
+from wlp4.text.limits import MAX_SOURCE_SIZE
+from wlp4.text.offsets import Offsets
+
+_START = attrgetter("start")
+
+
+class SourceFile:
+    """Chunk 0 is what comes before the first header, often nothing.
+
+    An edit replaces the chunks that it touches by new ones, and leaves the others as they are.
+    """
+
+    def __init__(self, text: str) -> None:
+        self.buffer = Buffer(text)
+        self.characters_scanned = 0
+        self.chunks: list[Chunk] = []
+        self._bases = Offsets([])
+        self._scan_everything()
+
+    @property
+    def too_large(self) -> bool:
+        return len(self.buffer.text) > MAX_SOURCE_SIZE
+
+    def base(self, chunk: Chunk) -> int:
+        """The offset in the file from which the chunk's own offsets count."""
+        return self._bases[chunk.index]
+
+    def chunk_at(self, offset: int) -> Chunk:
+        return self.chunks[self._bases.index_at(offset)]
+
+    def text_of(self, chunk: Chunk) -> str:
+        base = self.base(chunk)
+        return self.buffer.text[base : base + chunk.tokens[-1].end] if chunk.tokens else ""
+
+    def edit(self, start: int, end: int, replacement: str) -> tuple[list[Chunk], list[Chunk]]:
+        """Replace the text from `start` to `end`. Gives the chunks that went and that came."""
+        buffer = self.buffer
+        lines = Span(
+            buffer.line_start(buffer.line_of(start)), max(end, buffer.line_end(buffer.line_of(end)))
+        )
+        growth = len(replacement) - (end - start)
+        was_local = not self.too_large and self._scans_alone(lines)
+        buffer.edit(start, end, replacement)
+        new_lines = buffer.text[lines.start : lines.end + growth]
+        if (
+            was_local
+            and not (self.too_large or _has_comment_mark(new_lines))
+            and dialect_of(buffer.text) == self.dialect
+        ):
+            self.characters_scanned += len(new_lines)
+            return self._replace_lines(lines, new_lines, growth)
+        return self._scan_everything()
+
+    def _scan_everything(self) -> tuple[list[Chunk], list[Chunk]]:
+        text = "" if self.too_large else self.buffer.text
+        self.dialect = dialect_of(text)
+        self.characters_scanned += len(text)
+        return self._rechunk(0, len(self.chunks), scan(text, self.dialect), 0, 0)
+
+    def _scans_alone(self, lines: Span) -> bool:
+        """No token crosses a line's end but a `/* */` comment. Is none of those involved?"""
+        if _has_comment_mark(self.buffer.text[lines.start : lines.end]):
+            return False
+        chunk = self.chunk_at(lines.end)
+        following = bisect_left(chunk.tokens, lines.end - self.base(chunk), key=_START)
+        neighbours = chunk.tokens[max(following - 1, 0) : following + 1]
+        # Whether `/*` opens a comment depends on the token before it.
+        return not any(token.kind in (BLOCK_COMMENT, "/") for token in neighbours)
+
+    def _replace_lines(
+        self, lines: Span, new_lines: str, growth: int
+    ) -> tuple[list[Chunk], list[Chunk]]:
+        first, last = self.chunk_at(lines.start), self.chunk_at(lines.end)
+        origin = self.base(first)
+        damage = lines.shifted(-origin)
+        survivors = first.statements_outside(damage) if first is last else []
+
+        before = first.tokens[: bisect_left(first.tokens, damage.start, key=_START)]
+        after = last.tokens[bisect_left(last.tokens, lines.end - self.base(last), key=_START) :]
+        _shift(after, self.base(last) - origin + growth)
+        tokens = before + scan(new_lines, self.dialect, damage.start) + after
+
+        gone, new = self._rechunk(first.index, last.index + 1, tokens, origin, growth)
+        if len(gone) == len(new) == 1:
+            new[0].survivors = survivors
+        return gone, new
+
+    def _rechunk(
+        self, first: int, stop: int, tokens: list[Token], origin: int, growth: int
+    ) -> tuple[list[Chunk], list[Chunk]]:
+        """Replace chunks `first` to `stop` by those of `tokens`, which count from `origin`."""
+        cuts = header_positions(tokens)
+        if first > 0 and tokens and cuts[:1] != [0]:
+            # What has no header of its own belongs to the chunk before.
+            first -= 1
+            _shift(tokens, origin - self._bases[first])
+            origin = self._bases[first]
+            tokens = self.chunks[first].tokens + tokens
+            cuts = header_positions(tokens)
+
+        bases = [tokens[cut].start for cut in cuts]
+        if first == 0:
+            cuts, bases = [0, *cuts], [0, *bases]
+        new = [Chunk(tokens[start:end]) for start, end in pairwise([*cuts, len(tokens)])]
+        for chunk, base in zip(new, bases, strict=True):
+            _shift(chunk.tokens, -base)
+
+        gone = self.chunks[first:stop]
+        self.chunks[first:stop] = new
+        self._bases.replace(first, stop, [origin + base for base in bases], growth)
+        for index in range(first, stop if len(new) == len(gone) else len(self.chunks)):
+            self.chunks[index].index = index
+        return gone, new
+
+
+def _has_comment_mark(text: str) -> bool:
+    return "/*" in text or "*/" in text
+
+
+def _shift(tokens: list[Token], by: int) -> None:
+    if by:
+        for token in tokens:
+            token.start += by
