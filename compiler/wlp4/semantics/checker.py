@@ -60,8 +60,7 @@ def check_procedure(procedure: Procedure, dialect: str, doubtful_names: frozense
     checker.guessing = procedure.repaired
     for parameter in procedure.parameters:
         checker.declare(parameter)
-    for statement in procedure.body.statements:
-        checker.statement(statement)
+    checker.any_nodes(procedure.body.statements)
     if checker.found.undeclared:
         _excuse(checker.found.undeclared, doubtful_names, checker.nameless)
     return checker.found
@@ -71,6 +70,7 @@ def count_errors(variables: Mapping[str, Variable], nodes: Iterable[Node]) -> in
     """How badly `nodes` type. Recovery uses this to choose between repairs."""
     checker = _Checker("int", dict(variables))
     checker.any_nodes(nodes)
+    _excuse(checker.found.undeclared, frozenset(), checker.nameless)
     return len(checker.found.diagnostics) + len(checker.found.undeclared)
 
 
@@ -152,8 +152,8 @@ class _Checker:
             if target is not value and UNKNOWN not in (target, value):
                 self.report(type_errors.assignment(node.target, target, node.value, self.dialect))
         elif type(node) is Declaration:
-            declared, value = node.variable.type, self.expression(node.value)
             self.declare(node.variable)
+            declared, value = node.variable.type, self.expression(node.value)
             if declared is not value and UNKNOWN not in (declared, value):
                 self.report(
                     type_errors.assignment(node.variable, declared, node.value, self.dialect)

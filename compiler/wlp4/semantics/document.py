@@ -196,7 +196,9 @@ class Document:
                 yield Diagnostic("main-for-wain", message, self._name_span(main))
             elif last or not self._suspects:
                 message = f"the program has no `wain`; its last procedure must be {start}"
-                yield Diagnostic("missing-wain", message, self._name_span(last) if last else Span(0, 0))
+                yield Diagnostic(
+                    "missing-wain", message, self._name_span(last) if last else Span(0, 0)
+                )
 
     def _name_span(self, unit: Unit) -> Span:
         return unit.procedure.name.span.shifted(self.source.base(unit.chunk))
@@ -204,4 +206,6 @@ class Document:
 
 def _once_each(errors: list[Diagnostic]) -> list[Diagnostic]:
     found = {(error.code, error.span.start) for error in errors}
-    return [error for error in errors if (_GIVES_WAY.get(error.code), error.span.start) not in found]
+    return [
+        error for error in errors if (_GIVES_WAY.get(error.code), error.span.start) not in found
+    ]

@@ -141,7 +141,10 @@ class Linkage:
             yield Diagnostic("argument-count", message, call.span, related=defined)
             return
         for number, (value, parameter) in enumerate(zip(call.arguments, parameters, strict=True)):
-            if value.type is not parameter.type and Type.UNKNOWN not in (value.type, parameter.type):
+            if value.type is not parameter.type and Type.UNKNOWN not in (
+                value.type,
+                parameter.type,
+            ):
                 error = type_errors.argument(call, number + 1, parameter, self._source.dialect)
                 yield error._replace(related=defined)
 

@@ -32,7 +32,9 @@ _MOST_NAMES_SEARCHED = 500
 def variable(uses: Sequence[Name], variables: Collection[str], is_procedure: bool) -> Diagnostic:
     name = uses[0].first.text
     if is_procedure:
-        message = f"{quoted(name)} is a procedure, not a variable; to call it, write `(...)` after it"
+        message = (
+            f"{quoted(name)} is a procedure, not a variable; to call it, write `(...)` after it"
+        )
         return _at_first(uses, "procedure-as-value", message)
     if name in _C_CONSTANTS:
         code, spelling = _C_CONSTANTS[name]

@@ -1,14 +1,252 @@
-"""Parsing text that is not WLP4."""
+"""Parsing text that is not WLP4, with one error for each mistake.
 
-from wlp4.syntax.parser import ParseError, Parser
+Each phrase is read as C, so that habits are understood. Where it does not parse, or indentation
+disagrees with the braces, one token is changed (repairs.py). Failing that, the phrase is skipped.
+"""
+
+from bisect import bisect_left
+from collections.abc import Mapping
+
+from wlp4.syntax import habits, repair_messages
+from wlp4.syntax.chunks import Syntax
+from wlp4.syntax.layout import Layout, closing_brace
+from wlp4.syntax.lexical import mend_tokens
+from wlp4.syntax.parser import NestingError, ParseError
+from wlp4.syntax.phrases import PhraseParser, State
+from wlp4.syntax.repairs import Judge, Repair, RepairSearch
+from wlp4.syntax.skipping import close_all_blocks, skip_phrase
+from wlp4.syntax.tokens import END, ID, Token
+from wlp4.syntax.tree import (
+    Assignment,
+    Declaration,
+    KeywordStatement,
+    Statement,
+    Variable,
+    walk,
+)
+from wlp4.text.diagnostics import Diagnostic
+from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_NESTING
+
+# No slip of one token in a WLP4 program looks like one of these, so none is looked for.
+_PLAINLY_C = frozenset(
+    {"array-index", "break-continue", "c-input-output", "c-number", "c-type", "character-literal"}
+    | {"compound-assignment", "do-loop", "for-loop", "increment", "logical-operator"}
+    | {"number-too-large", "void-procedure"}
+)
 
 
-def parse_with_recovery(tokens, text, dialect, reusable, judge):
-    from wlp4.syntax.chunks import Syntax
-    from wlp4.text.diagnostics import Diagnostic
+def parse_with_recovery(
+    tokens: list[Token], text: str, dialect: str, reusable: Mapping[Token, Statement], judge: Judge
+) -> Syntax:
+    return _Recovery(tokens, text, dialect, reusable, judge).parse()
 
-    try:
-        Parser(tokens, {}).procedures()
-    except ParseError as error:
-        span = tokens[error.position].span
-        return Syntax([], 0, [Diagnostic("syntax-error", f"expected {error.expected}", span)])
+
+class _Recovery:
+    def __init__(
+        self,
+        tokens: list[Token],
+        text: str,
+        dialect: str,
+        reusable: Mapping[Token, Statement],
+        judge: Judge,
+    ) -> None:
+        tokens, changed, self.errors = mend_tokens(tokens)
+        self.mended_offsets = [token.start for token in changed]
+        self.dialect = dialect
+        self.parser = PhraseParser(tokens, reusable)
+        self.layout = Layout(tokens, text)
+        self.search = RepairSearch(self.parser, self.layout, judge)
+        self.previous: State | None = None
+        """The start of the last phrase, if a repair may reach back into it."""
+        self.last_error: Token | None = None
+        self.doubtful_names: set[str] = set()
+        self.global_names: set[str] = set()
+
+    def parse(self) -> Syntax:
+        parser = self.parser
+        try:
+            while parser.token.kind != END or parser.frame:
+                if len(self.errors) + len(parser.habits) > MAX_DIAGNOSTICS:
+                    break
+                self.phrase()
+        except NestingError as error:
+            message = f"this is nested more than {MAX_NESTING:,} levels deep"
+            self.errors.append(Diagnostic("too-deep", message, error.token.span))
+        close_all_blocks(parser)
+        self.forbid_reuse_of_mended()
+
+        for habit in parser.habits:
+            self.errors.append(habits.describe(habit, self.layout.text, self.dialect))
+            if habit.code == "global-variable":
+                declared = [node for node in walk(habit.node) if isinstance(node, Variable)]
+                self.global_names.update(variable.name.text for variable in declared)
+        return Syntax(
+            parser.finished,
+            parser.tokens_reused,
+            self.errors,
+            parser.habits,
+            frozenset(self.doubtful_names),
+            frozenset(self.global_names),
+        )
+
+    def phrase(self) -> None:
+        parser = self.parser
+        state = parser.save()
+        repair = self.search.of_braces(state) if self.braces_disagree() else None
+        if repair is None:
+            try:
+                self.step()
+            except ParseError as error:
+                self.after_failure(state, error)
+                return
+            repair = self.instead_of_habit(state)
+        if repair is not None:
+            self.carry_out(repair, state)
+            return
+        is_simple = parser.frame is state.frame and parser.statements is not None
+        is_simple = is_simple and isinstance(
+            parser.statements and parser.statements[0], Assignment | Declaration | KeywordStatement
+        )
+        self.previous = state if is_simple and len(parser.habits) == state.counts[0] else None
+
+    def step(self) -> None:
+        parser = self.parser
+        parser.depth = parser.frame.depth if parser.frame else 0
+        statement = parser.reusable_statement()
+        if not (
+            statement
+            and parser.last_repair < parser.position
+            and not self.layout.has_odd_block(statement.first.start, statement.last.start)
+            and parser.take_reusable(statement)
+        ):
+            parser.step()
+
+    # Choosing a repair
+
+    def braces_disagree(self) -> bool:
+        """Does indentation say that the open block ends here, or does not end at this `}`?"""
+        parser, layout = self.parser, self.layout
+        frame, token = parser.frame, parser.token
+        if not (layout.unclosed and frame and (opening := frame.opening)):
+            return False
+        if layout.unclosed > 0:
+            if frame.outer is None or not layout.has_odd_block(opening.start, opening.start):
+                return False
+            limit = min(layout.indent(opening), layout.indent(frame.owner.first))
+            return layout.starts_line(token) and layout.indent(token) + (token.kind == "}") <= limit
+        if token.kind != "}" or self.search.budget <= 0:
+            return False
+        if frame.outer is None:
+            return not parser.returned and parser.peek(1).kind != END
+        if not layout.has_odd_block(opening.start, opening.start):
+            return False
+        later = closing_brace(parser.tokens, parser.position + 1)
+        self.search.budget -= ((later or len(parser.tokens)) - parser.position) // 8
+        return later is not None and (
+            layout.lines_up(opening, parser.tokens[later])
+            or layout.same_line(opening, parser.tokens[later])
+        )
+
+    def after_failure(self, state: State, error: ParseError) -> None:
+        parser = self.parser
+        start = self.reach_back(state, error.position)
+        repair = self.search.after_failure(start, error.position)
+        if repair is not None:
+            self.carry_out(repair, start)
+            return
+        self.return_to(state, start)
+        failed, before = parser.tokens[error.position], parser.tokens[max(error.position - 1, 0)]
+        expected = (
+            "`}`" if failed.kind == END and error.position == state.position else error.expected
+        )
+        is_top_level = parser.frame is None
+        if not (is_top_level and self.last_error is parser.tokens[state.position - 1]):
+            self.report(repair_messages.unmended(failed, before, expected, self.layout), before)
+        skipped = skip_phrase(parser, error.position)
+        self.layout.unclosed = 0 if parser.token.kind == END else self.layout.unclosed
+        self.set_aside(skipped, is_top_level)
+        self.last_error = parser.tokens[parser.position - 1]
+        self.previous = None
+
+    def instead_of_habit(self, state: State) -> Repair | None:
+        parser = self.parser
+        if all(habit.code in _PLAINLY_C for habit in parser.habits[state.counts[0] :]):
+            return None
+        end = parser.position
+        start = self.reach_back(state, state.position)
+        repair = self.search.instead_of_habit(start, end)
+        if repair is None or repair.position >= state.position:
+            self.return_to(state, start)
+        if repair is None:
+            parser.step()
+        return repair
+
+    def reach_back(self, state: State, failure: int) -> State:
+        """A mistake seen early in a phrase may lie in the statement before it."""
+        is_near = self.previous is not None and state.position - self.previous.position <= 20
+        return (
+            self.previous if self.previous and is_near and failure - state.position < 3 else state
+        )
+
+    def return_to(self, state: State, start: State) -> None:
+        """Go forward again to `state` after a search from `start`."""
+        self.parser.restore(start)
+        if start is not state:
+            self.parser.step()
+
+    # Acting on it
+
+    def carry_out(self, repair: Repair, state: State) -> None:
+        parser = self.parser
+        if repair.position < state.position:
+            assert self.previous is not None
+            state = self.previous
+        elif parser.position > state.position:
+            parser.restore(state)
+        error = repair_messages.describe(
+            repair, parser.tokens, state.frame, self.layout, self.dialect
+        )
+        self.report(error, parser.tokens[max(repair.position - 1, 0)])
+        self.set_aside([repair.removed] if repair.removed else [], state.frame is None)
+        repair.apply(parser.tokens)
+        self.layout.unclosed += repair.opened
+        parser.last_repair = repair.position
+        parser.restore(state)
+        is_certain = any(fix.safe for fix in error.fixes)
+        while parser.position <= repair.position and parser.token.kind != END:
+            resume = parser.save()
+            parser.guessing = not is_certain and self.is_in_next_phrase(repair.position)
+            try:
+                parser.step()
+            except ParseError:
+                parser.restore(resume)
+                break
+            finally:
+                parser.guessing = False
+        self.previous = None
+
+    def is_in_next_phrase(self, position: int) -> bool:
+        parser = self.parser
+        return not any(token.kind in ";{" for token in parser.tokens[parser.position : position])
+
+    def report(self, error: Diagnostic, near: Token) -> None:
+        """Report it, unless it may only be the wake of an error that could not be mended."""
+        last = self.last_error
+        if not (last and last is not near and self.layout.same_line(last, near)):
+            self.errors.append(error)
+
+    def set_aside(self, tokens: list[Token], is_top_level: bool) -> None:
+        names = {token.text for token in tokens if token.kind in (ID, "wain")}
+        self.doubtful_names |= names
+        if is_top_level:
+            self.global_names |= names
+
+    def forbid_reuse_of_mended(self) -> None:
+        """A statement that holds a mended token parsed cleanly, but only as mended."""
+        offsets = self.mended_offsets
+        for procedure in self.parser.finished if offsets else ():
+            for node in walk(procedure):
+                index = bisect_left(offsets, node.first.start)
+                holds_one = index < len(offsets) and offsets[index] < node.last.end
+                if holds_one and isinstance(node, Statement):
+                    node.size = 0

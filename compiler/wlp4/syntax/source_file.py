@@ -66,7 +66,7 @@ class SourceFile:
         text = "" if self.too_large else self.buffer.text
         self.dialect = dialect_of(text)
         self.characters_scanned += len(text)
-        return self._rechunk(0, len(self.chunks), scan(text, self.dialect), 0, 0)
+        return self._rechunk(0, len(self.chunks), scan(_without_bom(text), self.dialect), 0, 0)
 
     def _scans_alone(self, lines: Span) -> bool:
         """No token crosses a line's end but a `/* */` comment. Is none of those involved?"""
@@ -89,6 +89,8 @@ class SourceFile:
         before = first.tokens[: bisect_left(first.tokens, damage.start, key=_START)]
         after = last.tokens[bisect_left(last.tokens, lines.end - self.base(last), key=_START) :]
         _shift(after, self.base(last) - origin + growth)
+        if lines.start == 0:
+            new_lines = _without_bom(new_lines)
         tokens = before + scan(new_lines, self.dialect, damage.start) + after
 
         gone, new = self._rechunk(first.index, last.index + 1, tokens, origin, growth)
@@ -122,6 +124,11 @@ class SourceFile:
         for index in range(first, stop if len(new) == len(gone) else len(self.chunks)):
             self.chunks[index].index = index
         return gone, new
+
+
+def _without_bom(text: str) -> str:
+    """Some editors send a file's byte-order mark. A space keeps the offsets as they are."""
+    return " " + text[1:] if text.startswith("\ufeff") else text
 
 
 def _has_comment_mark(text: str) -> bool:

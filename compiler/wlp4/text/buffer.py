@@ -5,7 +5,7 @@ import re
 from wlp4.text.offsets import Offsets
 
 # Not str.splitlines, which also breaks at form feeds and U+2028: editors do not.
-_LINE_BREAK = re.compile(r"\r\n?|\n")
+LINE_BREAK = re.compile(r"\r\n?|\n")
 
 
 class Buffer:
@@ -13,7 +13,7 @@ class Buffer:
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self._line_starts = Offsets([0, *(match.end() for match in _LINE_BREAK.finditer(text))])
+        self._line_starts = Offsets([0, *(match.end() for match in LINE_BREAK.finditer(text))])
 
     def edit(self, start: int, end: int, replacement: str) -> None:
         """Replace the characters from `start` to `end`."""
@@ -22,7 +22,7 @@ class Buffer:
         stop = self.line_of(end) + 1
         self.text = "".join((self.text[:start], replacement, self.text[end:]))
         new_end = start + len(replacement)
-        breaks = _LINE_BREAK.finditer(self.text, max(start - 1, 0), new_end + 1)
+        breaks = LINE_BREAK.finditer(self.text, max(start - 1, 0), new_end + 1)
         starts = [match.end() for match in breaks if match.end() <= new_end]
         self._line_starts.replace(first, stop, starts, new_end - end)
 
@@ -33,7 +33,7 @@ class Buffer:
     @property
     def newline(self) -> str:
         """The line ending that this text uses."""
-        return self.text[self.line_end(0) : self.line_start(1)] if self.line_count > 1 else "\n"
+        return newline_of(self.text)
 
     def line_of(self, offset: int) -> int:
         return self._line_starts.index_at(offset)
@@ -56,3 +56,8 @@ class Buffer:
         """The line and column of `offset`."""
         line = self.line_of(offset)
         return line, offset - self.line_start(line)
+
+
+def newline_of(text: str) -> str:
+    first = LINE_BREAK.search(text)
+    return first[0] if first else "\n"

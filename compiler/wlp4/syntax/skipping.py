@@ -1,0 +1,111 @@
+"""Recovery's last resort: skip a phrase, keeping the names in it for hover and definition."""
+
+from itertools import pairwise
+
+from wlp4.syntax.phrases import PhraseParser
+from wlp4.syntax.tokens import END, ID, Token
+from wlp4.syntax.tree import (
+    BrokenExpression,
+    BrokenStatement,
+    Call,
+    Expression,
+    Name,
+    Node,
+    Type,
+    Variable,
+)
+
+_STATEMENT_KEYWORDS = frozenset({"if", "while", "return", "println", "putchar", "delete"})
+
+
+def skip_phrase(parser: PhraseParser, failure: int) -> list[Token]:
+    """Skip the phrase that starts at the parser's position. Gives the tokens skipped."""
+    tokens, start = parser.tokens, parser.position
+    if parser.token.kind == END:
+        close_all_blocks(parser)
+        return []
+    end = _phrase_end(tokens, start, failure, parser.frame is None)
+    skipped = tokens[start:end]
+    parts = _salvage(skipped)
+    parser.seek(end)
+    parser.last_repair = end - 1
+    parser.guessing = True
+    opens_block = parser.token.kind == "{" and skipped[-1].kind != ";"
+    if parser.frame is None:
+        if opens_block:
+            parameters = [part for part in parts if isinstance(part, Variable)]
+            parser.open_procedure(skipped[0], _procedure_name(skipped), parameters)
+    elif opens_block and skipped[0].kind == "if":
+        values = [part for part in parts if isinstance(part, Expression)]
+        test = BrokenExpression(skipped[0], skipped[-1], values)
+        parser.open_block("if", parser.headed(skipped[0], test), start, len(parser.habits))
+    else:
+        _add_broken(parser, BrokenStatement(skipped[0], skipped[-1], parts), start, opens_block)
+    parser.guessing = False
+    return skipped
+
+
+def close_all_blocks(parser: PhraseParser) -> None:
+    """End every open block here, with nothing more to say about any of them."""
+    habits = len(parser.habits)
+    closing = Token("}", "", parser.tokens[-1].start)
+    parser.seek(len(parser.tokens) - 1)
+    parser.last_repair = parser.position
+    while parser.frame:
+        parser.close_block(parser.frame, closing)
+    del parser.habits[habits:]
+
+
+def _add_broken(
+    parser: PhraseParser, statement: BrokenStatement, start: int, opens_block: bool
+) -> None:
+    statement.repaired = True
+    parser.returned |= any(t.kind == "return" for t in parser.tokens[start : parser.position])
+    frame = parser.frame
+    if frame and frame.role == "do" and statement.first.kind == "}":
+        # What failed is the `while` after the brace, so the block itself did end.
+        statement.parts.insert(0, parser.take_block(frame, statement.first))
+        statement.first = frame.owner.first
+    if opens_block:
+        parser.open_block("bare", statement, start, len(parser.habits))
+    else:
+        parser.add(statement, start, len(parser.habits))
+
+
+def _phrase_end(tokens: list[Token], start: int, failure: int, is_top_level: bool) -> int:
+    """Past the next `;`, or at the next brace or statement keyword; always past `start`."""
+    position = max(failure, start)
+    if tokens[position].kind == ";":
+        return position + 1
+    position = max(position, start + 1)
+    while (kind := tokens[position].kind) not in ("{", "}", END):
+        if kind == ";":
+            return position + 1
+        if kind in _STATEMENT_KEYWORDS and not is_top_level:
+            break
+        position += 1
+    return position
+
+
+def _salvage(tokens: list[Token]) -> list[Node]:
+    parts: list[Node] = []
+    kinds = ["", "", *(token.kind for token in tokens), ""]
+    for index, token in enumerate(tokens):
+        if token.kind != ID:
+            continue
+        second_last, last, _, following = kinds[index : index + 4]
+        if following == "(":
+            parts.append(Call(token, token, []))
+        elif last == "int":
+            parts.append(Variable(tokens[index - 1], token, Type.INT))
+        elif (second_last, last) == ("int", "*"):
+            parts.append(Variable(tokens[index - 2], token, Type.POINTER))
+        else:
+            parts.append(Name(token, token))
+    return parts
+
+
+def _procedure_name(header: list[Token]) -> Token:
+    named = [token for token in header if token.kind == "wain"]
+    named += [token for token, after in pairwise(header) if token.kind == ID and after.kind == "("]
+    return named[0] if named else Token(ID, "", header[0].start)
