@@ -48,6 +48,7 @@ class Document:
         self.source = SourceFile(text)
         self.buffer = self.source.buffer
         self.work = Work()
+        self.disabled_warnings: frozenset[str] = frozenset()
         self._linkage = Linkage(self.source)
         self._analyses: dict[Chunk, _Analysis] = {}
         self._fresh = set(self.source.chunks)
@@ -98,6 +99,16 @@ class Document:
         self._update()
         unit = self._linkage.definition(name) if name != NAMELESS else None
         return self._locate(unit) if unit else None
+
+    def callers_of(self, name: str) -> list[Located]:
+        """The procedures that call `name`, in the order of the file."""
+        self._update()
+        callers = sorted(self._linkage.callers.get(name, ()), key=lambda unit: unit.order)
+        return [self._locate(unit) for unit in callers]
+
+    def syntax_of(self, chunk: Chunk) -> Syntax:
+        self._update()
+        return self._analyses[chunk].syntax
 
     def _locate(self, unit: Unit) -> Located:
         return Located(unit.procedure, self.source.base(unit.chunk))

@@ -1,0 +1,1 @@
+"""Warnings: legal programs that are almost certainly wrong."""
