@@ -1,0 +1,1 @@
+"""Rewrites of C habits as WLP4. Private."""
