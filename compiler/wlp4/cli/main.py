@@ -17,6 +17,7 @@ COMMANDS = {
     "check": ("check", "report the errors in programs"),
     "run": ("run", "compile a program and run it in the MIPS emulator"),
     "build": ("build", "compile a program to MIPS machine code, assembly or MERL"),
+    "fmt": ("fmt", "lay programs out in one style"),
 }
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from wlp4.syntax.tokens import Token
 from wlp4.syntax.tree import (
     Block,
+    Call,
     Declaration,
     Expression,
     Node,
@@ -32,6 +33,11 @@ class CUnary(Unary):
 @dataclass(slots=True, eq=False)
 class Cast(Unary):
     """`(int*) operand`"""
+
+    def children(self) -> Sequence[Node]:
+        # `(int*) malloc(n)` is one habit, not a cast and an unknown procedure.
+        is_malloc = isinstance(self.operand, Call) and self.operand.first.text == "malloc"
+        return self.operand.children() if is_malloc else (self.operand,)
 
 
 @dataclass(slots=True, eq=False)

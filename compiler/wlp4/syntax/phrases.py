@@ -113,7 +113,7 @@ class PhraseParser(CStatementParser):
             self.open_block("else", Statement(first, self.advance()), start, habits)
         else:
             statement = self.placed_statement(frame)
-            statement.repaired = self.guessing
+            statement.repaired |= self.guessing
             self.pieces.append(statement)
             self.add(statement, start, habits)
 
@@ -149,7 +149,7 @@ class PhraseParser(CStatementParser):
             elif self.token.kind != "{":
                 raise self.error("`{`")
             else:
-                self.open_procedure(first, name, parameters)
+                self.open_procedure(start, name, parameters)
 
     def placed_statement(self, frame: Frame) -> Statement:
         """A simple statement, a declaration or a return, with a note if it is out of place."""
@@ -161,13 +161,15 @@ class PhraseParser(CStatementParser):
             return statement
         if first.kind != "return":
             return self.simple_statement()
-        is_void = self.procedure_frame().owner.first.text == "void"
-        if is_void and self.peek(1).kind == ";":
+        procedure = self.procedure_frame()
+        if procedure.owner.first.text == "void" and self.peek(1).kind == ";":
             statement = BareStatement(self.advance(), self.advance())
         else:
             statement = self.simple_statement()
         if frame.outer or self.token.kind not in ("}", END):
             self.note("early-return", first, statement)
+        # `int* f()` is reported at its header, and not again for what it returns.
+        statement.repaired = self.tokens[procedure.start + 1].kind == "*"
         self.returned = True
         return statement
 
@@ -221,10 +223,11 @@ class PhraseParser(CStatementParser):
 
     # Opening and closing blocks
 
-    def open_procedure(self, first: Token, name: Token, parameters: list[Variable]) -> None:
+    def open_procedure(self, start: int, name: Token, parameters: list[Variable]) -> None:
+        first = self.tokens[start]
         procedure = Procedure(first, first, name, parameters, Block(first, first, []))
         procedure.repaired = self.guessing
-        self.frame = Frame("procedure", procedure, self.advance(), 0, 0, None, None, 1)
+        self.frame = Frame("procedure", procedure, self.advance(), start, 0, None, None, 1)
         self.statements, self.declaring, self.returned = None, True, False
         self.pieces += [procedure, *parameters]
 
@@ -247,7 +250,7 @@ class PhraseParser(CStatementParser):
     def add(self, statement: Statement, start: int, habits: int) -> None:
         """Add a statement that began at `start`, when there were so many habits."""
         assert self.frame is not None
-        if len(self.habits) == habits and self.last_repair < start:
+        if len(self.habits) == habits and self.last_repair < start and not statement.repaired:
             statement.size = self.position - start
         if not isinstance(statement, BrokenStatement):
             self.declaring = isinstance(statement, Declaration | CDeclaration)

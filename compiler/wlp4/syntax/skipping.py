@@ -34,7 +34,7 @@ def skip_phrase(parser: PhraseParser, failure: int) -> list[Token]:
     if parser.frame is None:
         if opens_block:
             parameters = [part for part in parts if isinstance(part, Variable)]
-            parser.open_procedure(skipped[0], _procedure_name(skipped), parameters)
+            parser.open_procedure(start, _procedure_name(skipped), parameters)
     elif opens_block and skipped[0].kind == "if":
         values = [part for part in parts if isinstance(part, Expression)]
         test = BrokenExpression(skipped[0], skipped[-1], values)

@@ -1,6 +1,7 @@
 """What the editor said that it can do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from lsprotocol import types
 from pygls.capabilities import get_capability  # type: ignore[attr-defined]
@@ -14,6 +15,11 @@ class Client:
     related_information: bool = False
     progress: bool = False
     configuration: bool = False
+    capabilities: types.ClientCapabilities = field(default_factory=types.ClientCapabilities)
+
+    def announced(self, path: str) -> Any:
+        """A capability such as "text_document.rename.prepare_support", or None."""
+        return get_capability(self.capabilities, path)
 
 
 def read_client(capabilities: types.ClientCapabilities, encoding: str) -> Client:
@@ -28,4 +34,5 @@ def read_client(capabilities: types.ClientCapabilities, encoding: str) -> Client
         related_information=announced("text_document.publish_diagnostics.related_information"),
         progress=announced("window.work_done_progress"),
         configuration=announced("workspace.configuration"),
+        capabilities=capabilities,
     )

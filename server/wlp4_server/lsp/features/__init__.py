@@ -1,5 +1,27 @@
 """The handlers, one module for each group of features. Each has `register(server)`."""
 
-from wlp4_server.lsp.features import lifecycle, navigation, run, sync
+from wlp4_server.lsp.features import (
+    annotations,
+    code_actions,
+    completion,
+    formatting,
+    lifecycle,
+    navigation,
+    references,
+    run,
+    structure,
+    sync,
+)
 
-GROUPS = (lifecycle, sync, navigation, run)
+GROUPS = (
+    lifecycle,
+    sync,
+    navigation,
+    references,
+    structure,
+    completion,
+    annotations,
+    code_actions,
+    formatting,
+    run,
+)
