@@ -1,0 +1,200 @@
+"""Completion: what the grammar and the scope allow at the cursor, the expected type first."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import Literal, NamedTuple
+
+from wlp4.semantics.document import Document, Located
+from wlp4.syntax.tokens import ID, OPERAND_ENDS, Token
+from wlp4.syntax.tree import Type
+from wlp4.text.diagnostics import Span
+from wlp4_server.ide.built_ins import BUILT_INS
+from wlp4_server.ide.describe import comment_above, signature
+from wlp4_server.ide.expected_type import expected_type
+from wlp4_server.ide.phrase import (
+    after_missing_semicolon,
+    open_brackets,
+    phrase_before,
+    place_at,
+)
+from wlp4_server.ide.scope import Scope, scope_at
+
+MOST_PROCEDURES = 200
+
+# Snippets are in the syntax that editors share: `${1:text}` is a stop, and `$0` the last one.
+_STATEMENTS = {
+    "if": "if (${1:test}) {\n\t$2\n} else {\n\t$0\n}",
+    "while": "while (${1:test}) {\n\t$0\n}",
+    "delete": "delete [] ${1:pointer};",
+}
+_BODY = " {\n\t$0\n\treturn 0;\n}"
+_NEEDS_PUNCTUATION = frozenset({"if", "while", "delete", "else", "int", *BUILT_INS})
+
+
+class Completion(NamedTuple):
+    label: str
+    kind: Literal["variable", "procedure", "keyword", "skeleton", "template"]
+    """A template's label describes its snippet; every other label is code."""
+    snippet: str = ""
+    """To be inserted in place of the label by an editor that can."""
+    detail: str = ""
+    documentation: str = ""
+    type: Type = Type.UNKNOWN
+
+
+class Completions(NamedTuple):
+    items: list[Completion]
+    """Best first."""
+    replaces: Span
+    """The part of a word that is already typed."""
+    is_partial: bool = False
+    """There were too many procedures to list, so typing more may bring others."""
+
+
+def completions(document: Document, offset: int) -> Completions:
+    text, typed = document.buffer.text, Span(offset, offset)
+    place = place_at(document, offset)
+    if place is None:
+        return Completions([], typed)
+    following = place.tokens[place.passed : place.passed + 1]
+    if place.passed and (word := place.tokens[place.passed - 1]).end >= offset - place.base:
+        if word.text[0].isdigit():
+            return Completions([], typed)
+        if word.text.isidentifier():
+            typed = Span(place.base + word.start, offset)
+            place = place._replace(passed=place.passed - 1)
+    scope, phrase = scope_at(place), phrase_before(place)
+    if not (phrase and phrase[0].kind in ("if", "while")):
+        phrase = after_missing_semicolon(phrase, text, place.base, typed.start)
+
+    if not scope.blocks:
+        items = _at_top_level(document, phrase)
+    elif phrase:
+        items = _inside_statement(document, scope, phrase, typed)
+    else:
+        items = _at_statement_start(document.dialect, scope, following)
+    if _rest_is_written(text, place.base, offset, following):
+        words = [item for item in items if item.kind not in ("skeleton", "template")]
+        items = [item._replace(snippet="") for item in words]
+    is_partial = sum(item.kind == "procedure" for item in items) >= MOST_PROCEDURES
+    return Completions(items, typed, is_partial)
+
+
+def _rest_is_written(text: str, base: int, offset: int, following: list[Token]) -> bool:
+    """A snippet would repeat the bracket that already follows the word."""
+    return any(
+        token.kind in ("(", "[", "{")
+        and re.fullmatch(r"[\w \t]*", text[offset : base + token.start])
+        for token in following
+    )
+
+
+def _at_top_level(document: Document, phrase: list[Token]) -> list[Completion]:
+    integer = document.dialect
+    if open_brackets(phrase):
+        at_parameter = phrase[-1].kind in ("(", ",")
+        return [Completion(integer + star, "keyword") for star in ("", "*") if at_parameter]
+    if phrase:
+        return _wains(document, "") if [token.kind for token in phrase] == ["int"] else []
+    procedure = Completion("procedure", "template", f"{integer} ${{1:name}}($2){_BODY}")
+    return [*_wains(document, f"{integer} "), Completion(integer, "keyword"), procedure]
+
+
+def _wains(document: Document, returned: str) -> list[Completion]:
+    if (wain := document.find_procedure("wain")) and wain.procedure.body.first.text:
+        return []
+    integer = document.dialect
+    headers = (f"wain({integer} a, {integer} b)", f"wain({integer}* array, {integer} length)")
+    return [Completion(returned + each, "skeleton", returned + each + _BODY) for each in headers]
+
+
+def _at_statement_start(dialect: str, scope: Scope, following: list[Token]) -> list[Completion]:
+    items = []
+    if scope.just_closed == "if":
+        if following and following[0].kind == "else":
+            return []
+        items.append(Completion("else", "keyword", "else {\n\t$0\n}"))
+    items += _variables(scope, dialect)
+    in_body = len(scope.blocks) == 1
+    if in_body and scope.may_declare:
+        items.append(Completion(dialect, "keyword", f"{dialect} ${{1:name}} = ${{2:0}};"))
+        items.append(Completion(f"{dialect}*", "keyword", f"{dialect}* ${{1:name}} = NULL;"))
+    items += [Completion(word, "keyword", snippet) for word, snippet in _STATEMENTS.items()]
+    items += [_built_in("println", dialect), _built_in("putchar", dialect)]
+    if in_body and not scope.has_returned:
+        items.append(Completion("return", "keyword", "return ${1:0};"))
+    return items
+
+
+def _inside_statement(
+    document: Document, scope: Scope, phrase: list[Token], typed: Span
+) -> list[Completion]:
+    dialect, kinds = document.dialect, [token.kind for token in phrase]
+    null = Completion("NULL", "keyword", detail=f"{dialect}*", type=Type.POINTER)
+    if kinds[0] == "int":
+        return [null] if kinds == ["int", "*", ID, "="] else []
+    if kinds[-1] == "new":
+        return [Completion(dialect, "keyword", f"{dialect}[${{1:count}}]")]
+    if kinds == ["delete", "["] or kinds[-2:] == ["getchar", "("]:
+        return []
+    if kinds[-1] in OPERAND_ENDS | _NEEDS_PUNCTUATION and kinds != ["delete", "[", "]"]:
+        return []
+    items = _variables(scope, dialect)
+    if kinds[-1] != "&":
+        items += islice(_procedures(document, scope, typed), MOST_PROCEDURES)
+        new = Completion("new", "keyword", f"new {dialect}[${{1:count}}]", type=Type.POINTER)
+        items += [_built_in("getchar", dialect), null, new]
+    wanted = expected_type(document, phrase, scope.variables)
+    return sorted(items, key=lambda item: item.type is not wanted)
+
+
+def _variables(scope: Scope, dialect: str) -> list[Completion]:
+    return [
+        Completion(name, "variable", detail=variable.type.spelled(dialect), type=variable.type)
+        for name, variable in scope.variables.items()
+    ]
+
+
+def _procedures(document: Document, scope: Scope, typed: Span) -> Iterator[Completion]:
+    """Those that may be called here. Where they are too many, only those that match the word."""
+    letters = document.buffer.text[typed.start : typed.end].lower()
+    are_many = document.source.chunk_at(typed.start).index >= MOST_PROCEDURES
+    taken = set(scope.variables)
+    for located in document.procedures():
+        name = located.procedure.name
+        if located.base + name.start >= typed.start:
+            return
+        if name.kind != ID or not name.text or name.text in taken:
+            continue
+        if not are_many or _has_in_order(name.text.lower(), letters):
+            taken.add(name.text)
+            yield _procedure(document, located)
+
+
+def _has_in_order(name: str, letters: str) -> bool:
+    rest = iter(name)
+    return all(letter in rest for letter in letters)
+
+
+def _procedure(document: Document, located: Located) -> Completion:
+    procedure = located.procedure
+    name = procedure.name.text
+    snippet = _call(name, [parameter.name.text for parameter in procedure.parameters])
+    detail, comment = (
+        signature(procedure, document.dialect),
+        comment_above(document.buffer, located),
+    )
+    return Completion(name, "procedure", snippet, detail, comment, Type.INT)
+
+
+def _built_in(name: str, dialect: str) -> Completion:
+    built_in = BUILT_INS[name]
+    snippet = _call(name, list(built_in.parameters)) + ("" if built_in.is_expression else ";")
+    detail = built_in.signature(dialect)
+    return Completion(name, "keyword", snippet, detail, built_in.documentation, Type.INT)
+
+
+def _call(name: str, parameters: list[str]) -> str:
+    stops = (f"${{{number}:{parameter}}}" for number, parameter in enumerate(parameters, 1))
+    return f"{name}({', '.join(stops)})"

@@ -1,0 +1,53 @@
+"""Inlay hints: the parameter's name before each argument that does not already say it."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wlp4.semantics.document import Document
+from wlp4.syntax.tree import AddressOf, Call, Dereference, Expression, Name, Parenthesized
+from wlp4.text.diagnostics import Span
+from wlp4_server.ide.visible import chunks_in, nodes_in
+
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[0-9]+")
+
+
+class Hint(NamedTuple):
+    offset: int
+    parameter: str
+
+
+def inlay_hints(document: Document, span: Span) -> list[Hint]:
+    hints = [
+        Hint(base + offset, parameter)
+        for chunk, base in chunks_in(document, span)
+        for procedure in document.syntax_of(chunk).procedures
+        for node in nodes_in(procedure, span.shifted(-base))
+        if isinstance(node, Call)
+        for offset, parameter in _hints_for(document, node)
+    ]
+    return sorted(hint for hint in hints if span.start <= hint.offset <= span.end)
+
+
+def _hints_for(document: Document, call: Call) -> Iterator[Hint]:
+    callee = document.find_procedure(call.first.text)
+    if callee is None or callee.procedure.repaired:
+        return
+    for argument, parameter in zip(call.arguments, callee.procedure.parameters, strict=False):
+        name = parameter.name.text
+        if name and argument.first.text and not _says(argument, name):
+            yield Hint(argument.first.start, name)
+
+
+def _says(argument: Expression, parameter: str) -> bool:
+    """`size`, `&size`, `oldSize` and `size(a)` all say `size`."""
+    while isinstance(argument, AddressOf | Dereference | Parenthesized):
+        argument = argument.operand
+    if not isinstance(argument, Name | Call):
+        return False
+    said, wanted = _words(argument.first.text), _words(parameter)
+    return wanted in (said[: len(wanted)], said[-len(wanted) :])
+
+
+def _words(name: str) -> list[str]:
+    return [word.lower() for word in _WORD.findall(name)]
