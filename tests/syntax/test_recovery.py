@@ -84,6 +84,15 @@ def test_an_unclosed_procedure_spares_the_next():
     )
 
 
+def test_text_that_stops_short_is_one_error():
+    text = "int wain(int a, int b) {\n  while (a < b) {\n    if (a < 1) {\n      a = a + 1«;»"
+    check_errors(text, "missing-brace")
+
+
+def test_a_guessed_token_is_no_habit():
+    check_errors(in_wain("int «if»;"), "keyword-as-name")
+
+
 def test_most_slips_give_exactly_their_own_error():
     rng = random.Random(0)
     programs = [generate(seed, size=2).source for seed in range(10)]

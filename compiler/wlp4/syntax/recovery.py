@@ -65,10 +65,12 @@ class _Recovery:
     def parse(self) -> Syntax:
         parser = self.parser
         try:
-            while parser.token.kind != END or parser.frame:
+            while parser.token.kind != END:
                 if len(self.errors) + len(parser.habits) > MAX_DIAGNOSTICS:
                     break
                 self.phrase()
+            else:
+                self.report_unclosed_blocks()
         except NestingError as error:
             message = f"this is nested more than {MAX_NESTING:,} levels deep"
             self.errors.append(Diagnostic("too-deep", message, error.token.span))
@@ -156,14 +158,12 @@ class _Recovery:
             return
         self.return_to(state, start)
         failed, before = parser.tokens[error.position], parser.tokens[max(error.position - 1, 0)]
-        expected = (
-            "`}`" if failed.kind == END and error.position == state.position else error.expected
-        )
         is_top_level = parser.frame is None
         if not (is_top_level and self.last_error is parser.tokens[state.position - 1]):
-            self.report(repair_messages.unmended(failed, before, expected, self.layout), before)
+            self.report(
+                repair_messages.unmended(failed, before, error.expected, self.layout), before
+            )
         skipped = skip_phrase(parser, error.position)
-        self.layout.unclosed = 0 if parser.token.kind == END else self.layout.unclosed
         self.set_aside(skipped, is_top_level)
         self.last_error = parser.tokens[parser.position - 1]
         self.previous = None
@@ -223,7 +223,27 @@ class _Recovery:
                 break
             finally:
                 parser.guessing = False
+        if not is_certain:
+            # What a guessed token looks like is no habit of the user's.
+            guess = parser.tokens[repair.position].start
+            noted = parser.habits[state.counts[0] :]
+            parser.habits[state.counts[0] :] = [
+                habit for habit in noted if not habit.span.start <= guess <= habit.span.end
+            ]
         self.previous = None
+
+    def report_unclosed_blocks(self) -> None:
+        """Text that stops short is one mistake, however many blocks it leaves open."""
+        parser = self.parser
+        frame = parser.frame
+        while frame and not frame.opening:
+            frame = frame.outer
+        if frame and self.last_error is not parser.tokens[-2]:
+            repair = Repair(0, parser.position, None, "}")
+            error = repair_messages.describe(
+                repair, parser.tokens, frame, self.layout, self.dialect
+            )
+            self.errors.append(error)
 
     def is_in_next_phrase(self, position: int) -> bool:
         parser = self.parser

@@ -21,9 +21,6 @@ _STATEMENT_KEYWORDS = frozenset({"if", "while", "return", "println", "putchar", 
 def skip_phrase(parser: PhraseParser, failure: int) -> list[Token]:
     """Skip the phrase that starts at the parser's position. Gives the tokens skipped."""
     tokens, start = parser.tokens, parser.position
-    if parser.token.kind == END:
-        close_all_blocks(parser)
-        return []
     end = _phrase_end(tokens, start, failure, parser.frame is None)
     skipped = tokens[start:end]
     parts = _salvage(skipped)
