@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from wlp4.semantics import type_errors
+from wlp4.semantics.usage import Usage
 from wlp4.syntax.tree import (
     AddressOf,
     Assignment,
@@ -36,6 +37,7 @@ from wlp4.syntax.tree import (
     Type,
     Variable,
     While,
+    without_parentheses,
 )
 from wlp4.text.diagnostics import Diagnostic, Related, quoted
 
@@ -53,6 +55,7 @@ class Checked:
     calls: list[Call]
     doubtful_calls: list[Call]
     """Calls in statements that recovery guessed at."""
+    usage: Usage
 
 
 def check_procedure(procedure: Procedure, dialect: str, doubtful_names: frozenset[str]) -> Checked:
@@ -83,11 +86,19 @@ def _excuse(undeclared: dict[str, list[Name]], doubtful: frozenset[str], nameles
         del undeclared[name]
 
 
+def _is_positive_literal(node: Expression) -> bool:
+    return type(node) is Number and node.first.text != "0"
+
+
 class _Checker:
     def __init__(self, dialect: str, variables: dict[str, Variable]) -> None:
         self.dialect = dialect
         self.variables = variables
-        self.found = Checked([], variables, {}, [], [])
+        self.usage = Usage()
+        self.found = Checked([], variables, {}, [], [], self.usage)
+        self.current: Statement | None = None
+        self.memory_changes = 0
+        """How many stores, calls and deletes have been seen."""
         self.guessing = False
         """The statement in hand was repaired, so what is wrong with it may be our own doing."""
         self.guessed: set[Variable] = set()
@@ -122,15 +133,20 @@ class _Checker:
             if earlier.type is not variable.type:
                 self.guessed.add(earlier)
 
-    def name(self, node: Name) -> Type:
+    def name(self, node: Name, is_read: bool = True) -> Type:
         node.variable = variable = self.variables.get(node.first.text)
         if variable is None:
             if node.first.text:
                 self.found.undeclared.setdefault(node.first.text, []).append(node)
             return UNKNOWN
+        if is_read:
+            self.usage.read.add(variable)
+            if variable.type is POINTER:
+                self.usage.delicate.add(self.current)
         return UNKNOWN if variable in self.guessed else variable.type
 
     def call(self, node: Call) -> Type:
+        self.memory_changes += 1
         for argument in node.arguments:
             self.expression(argument)
         if variable := self.variables.get(node.first.text):
@@ -147,8 +163,9 @@ class _Checker:
 
     def statement(self, node: Statement) -> None:
         self.guessing = node.repaired
+        self.current = node
         if type(node) is Assignment:
-            target, value = self.expression(node.target), self.expression(node.value)
+            target, value = self.target(node), self.expression(node.value)
             if target is not value and UNKNOWN not in (target, value):
                 self.report(type_errors.assignment(node.target, target, node.value, self.dialect))
         elif type(node) is Declaration:
@@ -163,14 +180,31 @@ class _Checker:
             self.scope(node.then.statements)
             self.scope(node.otherwise.statements if node.otherwise else ())
         elif type(node) is While:
+            changes = self.memory_changes
             self.expression(node.test)
             self.scope(node.body.statements)
+            self.usage.loops.append((node, self.memory_changes > changes))
         elif isinstance(node, KeywordStatement):
             self.require(POINTER if type(node) is Delete else INT, node.value, node)
+            if type(node) is Delete:
+                self.memory_changes += 1
+                self.usage.has_heap = True
         elif isinstance(node, Block | Scope):
             self.scope(node.children())
         else:
             self.any_nodes(node.children())
+
+    def target(self, node: Assignment) -> Type:
+        target = node.target
+        name = target if type(target) is Name else without_parentheses(target)
+        if type(name) is not Name:
+            self.memory_changes += 1
+            return self.expression(target)
+        name.type = result = self.name(name, False)
+        while type(target) is Parenthesized:
+            target.type, target = result, target.operand
+        self.usage.writes.setdefault(name.variable, []).append(node)
+        return result
 
     def scope(self, nodes: Iterable[Node]) -> None:
         outer, self.hidden = self.hidden, []
@@ -207,13 +241,20 @@ class _Checker:
         elif type(node) is Parenthesized:
             result = self.expression(node.operand)
         elif type(node) is Dereference:
+            self.usage.has_dereference = True
+            self.usage.delicate.add(self.current)
             result = INT if self.require(POINTER, node.operand, node) else UNKNOWN
         elif type(node) is Call:
             result = self.call(node)
         elif type(node) is Null:
+            self.usage.has_null = True
             result = POINTER
         elif type(node) is AddressOf or type(node) is New:
             result = POINTER if self.require(INT, node.operand, node) else UNKNOWN
+            if type(node) is New:
+                self.usage.has_heap = True
+            elif type(operand := without_parentheses(node.operand)) is Name:
+                self.usage.addressed.add(operand.variable)
         elif type(node) is GetChar:
             result = INT
         elif type(node) is Index:
@@ -233,6 +274,9 @@ class _Checker:
             if left is not INT or right is not INT:
                 left = self.pointer_arithmetic(link, left, right)
             link.type = left
+            if link.operator.kind in "/%" and not _is_positive_literal(link.right):
+                self.usage.has_doubtful_divisor = True
+                self.usage.delicate.add(self.current)
         return left
 
     def pointer_arithmetic(self, node: Binary, left: Type, right: Type) -> Type:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from wlp4.semantics.checker import check_procedure, count_errors
 from wlp4.semantics.linkage import NAMELESS, WAIN, Linkage, Unit, make_unit
+from wlp4.semantics.lints.listing import Warnings
 from wlp4.syntax.chunks import Chunk, Syntax
 from wlp4.syntax.source_file import SourceFile
 from wlp4.syntax.tree import Procedure
@@ -49,8 +50,11 @@ class Document:
         self.buffer = self.source.buffer
         self.work = Work()
         self.disabled_warnings: frozenset[str] = frozenset()
+        """Codes from lints/codes.py. It may be changed at any time."""
         self._linkage = Linkage(self.source)
         self._analyses: dict[Chunk, _Analysis] = {}
+        analyses = self._analyses  # Not `self`: a cycle would keep a closed document in memory.
+        self._warnings = Warnings(self.source, self._linkage, lambda chunk: analyses[chunk].units)
         self._fresh = set(self.source.chunks)
         self._stale: list[Chunk] = []
         self._rearranged = False
@@ -64,22 +68,27 @@ class Document:
 
     def edit(self, start: int, end: int, replacement: str) -> None:
         gone, new = self.source.edit(start, end, replacement)
+        self._warnings.replace(gone, new)
         self._stale += [chunk for chunk in gone if chunk in self._analyses]
         self._fresh.difference_update(gone)
         self._fresh.update(new)
         self._rearranged |= len(gone) != len(new)
 
     def diagnostics(self) -> list[Diagnostic]:
-        """In the order of the file."""
+        """Errors and warnings, in the order of the file."""
         if self.source.too_large:
             message = f"this file is over the limit of {MAX_SOURCE_SIZE // 2**20} MiB"
             return [Diagnostic("too-large", message, Span(0, 0))]
         self._update()
-        errors = list(islice(self._errors(), MAX_DIAGNOSTICS + 1))
+        faulty: set[Chunk] = set()
+        errors = list(islice(self._errors(faulty), MAX_DIAGNOSTICS + 1))
         if len(errors) > MAX_DIAGNOSTICS:
             message = f"stopped after {MAX_DIAGNOSTICS} errors; mend those above first"
             return [*errors[:-1], Diagnostic("too-many-errors", message, errors[-1].span)]
-        return sorted([*errors, *self._wain_errors()], key=lambda found: found.span.start)
+        errors += self._wain_errors()
+        # A slip, a misspelt name or a missing `wain` may each hide a call.
+        warnings = self._warnings.first(self.disabled_warnings, faulty, calls_known=not errors)
+        return sorted(errors + warnings, key=lambda found: found.span.start)
 
     def procedures(self) -> Iterator[Located]:
         self._update()
@@ -133,6 +142,7 @@ class Document:
         new = list(self._units_of(self._fresh))
         for unit in new:
             linkage.add(unit)
+        self._warnings.lost_callers(name for unit in old for name in unit.callees)
 
         affected = set(self._fresh)
         for name in self._changed_names(old, new):
@@ -175,13 +185,16 @@ class Document:
 
     # Listing errors
 
-    def _errors(self) -> Iterator[Diagnostic]:
+    def _errors(self, faulty: set[Chunk]) -> Iterator[Diagnostic]:
+        """Adds to `faulty` the chunks that are not fit to be linted."""
         for chunk in sorted(self._suspects, key=lambda chunk: chunk.index):
             syntax, units = self._analyses[chunk]
             errors = list(syntax.diagnostics)
             for unit in units:
                 errors += unit.checked.diagnostics
                 errors += islice(self._linkage.errors(unit), MAX_DIAGNOSTICS + 1)
+            if errors or any(unit.checked.undeclared for unit in units):
+                faulty.add(chunk)
             base = self.source.base(chunk)
             for error in sorted(_once_each(errors), key=lambda found: found.span.start):
                 yield error.shifted(base)

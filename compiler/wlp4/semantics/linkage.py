@@ -33,6 +33,8 @@ class Unit:
     checked: Checked
     name: str
     callees: set[str]
+    warnings: list[Diagnostic] | None = None
+    """None until it is linted."""
 
     @property
     def order(self) -> tuple[int, int]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from lsprotocol import types
 
+from wlp4.semantics.lints.codes import UNNECESSARY
 from wlp4.text.diagnostics import Diagnostic, Span
 from wlp4_server.lsp.server import Server
 from wlp4_server.lsp.store import OpenDocument
@@ -58,6 +59,8 @@ def _plain(server: Server, document: OpenDocument[Any], diagnostic: Diagnostic) 
         "source": "wlp4",
         "message": diagnostic.message,
     }
+    if diagnostic.code in UNNECESSARY and _fades_unnecessary(server):
+        plain["tags"] = [types.DiagnosticTag.Unnecessary.value]
     if diagnostic.related and server.client.related_information:
         plain["relatedInformation"] = [
             {
@@ -67,3 +70,8 @@ def _plain(server: Server, document: OpenDocument[Any], diagnostic: Diagnostic) 
             for span, why in diagnostic.related
         ]
     return plain
+
+
+def _fades_unnecessary(server: Server) -> bool:
+    support = server.client.announced("text_document.publish_diagnostics.tag_support")
+    return support is not None and types.DiagnosticTag.Unnecessary in support.value_set

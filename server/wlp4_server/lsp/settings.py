@@ -4,12 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from wlp4.semantics.lints.codes import WARNINGS
+
 SECTION = "wlp4"
 
 
 @dataclass(frozen=True, slots=True)
 class Settings:
     diagnostics: str = "onType"
+    disabled_warnings: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,11 +20,29 @@ class _Option:
     field: str
     accepts: Callable[[object], bool]
     expected: str
+    convert: Callable[[Any], Any] = lambda value: value
+
+
+def _is_choice_of_warnings(value: object) -> bool:
+    if isinstance(value, dict):
+        return all(code in WARNINGS and isinstance(on, bool) for code, on in value.items())
+    return isinstance(value, bool)
+
+
+def _disabled_warnings(value: bool | dict[str, bool]) -> frozenset[str]:
+    choices = value if isinstance(value, dict) else dict.fromkeys(WARNINGS, value)
+    return frozenset(code for code, on in choices.items() if not on)
 
 
 _OPTIONS = {
     "diagnostics": _Option(
         "diagnostics", lambda value: value in ("onType", "onSave"), '"onType" or "onSave"'
+    ),
+    "warnings": _Option(
+        "disabled_warnings",
+        _is_choice_of_warnings,
+        f"true, false, or an object that gives true or false for any of {', '.join(WARNINGS)}",
+        _disabled_warnings,
     ),
 }
 
@@ -33,7 +54,7 @@ def read_settings(*layers: object) -> tuple[Settings, list[str]]:
     for key, value in given.items():
         option = _OPTIONS[key]
         if option.accepts(value):
-            fields[option.field] = value
+            fields[option.field] = option.convert(value)
         else:
             complaints.append(f"{SECTION}.{key} must be {option.expected}; using the default.")
     return Settings(**fields), complaints

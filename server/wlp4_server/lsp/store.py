@@ -15,6 +15,8 @@ from wlp4_server.lsp.positions import Positions
 class Analysis(Protocol):
     """What a language provides so that its documents are kept in step and checked."""
 
+    disabled_warnings: frozenset[str]
+
     @property
     def buffer(self) -> Buffer: ...
 
@@ -59,9 +61,10 @@ class Store:
     def get(self, uri: str) -> OpenDocument[Analysis] | None:
         return self._documents.get(uri)
 
-    def open(self, item: types.TextDocumentItem, encoding: str) -> None:
+    def open(self, item: types.TextDocumentItem, encoding: str) -> OpenDocument[Analysis]:
         analysis = LANGUAGES.get(item.language_id, Document)(item.text)
         self._documents[item.uri] = OpenDocument(item.uri, item.version, analysis, encoding)
+        return self._documents[item.uri]
 
     def close(self, uri: str) -> None:
         self._documents.pop(uri, None)

@@ -55,7 +55,9 @@ def _apply(server: Server, section: object) -> None:
     settings, complaints = read_settings(server.initialization_options, section)
     for complaint in complaints:
         server.window_show_message(types.ShowMessageParams(types.MessageType.Warning, complaint))
-    if settings != server.settings and settings.diagnostics == "onType":
+    other_warnings = settings.disabled_warnings != server.settings.disabled_warnings
+    if other_warnings or (settings != server.settings and settings.diagnostics == "onType"):
         for document in server.documents:
+            document.analysis.disabled_warnings = settings.disabled_warnings
             server.schedule_diagnostics(document.uri)
     server.settings = settings

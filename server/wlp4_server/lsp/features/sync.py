@@ -13,7 +13,8 @@ def register(server: Server) -> None:
 
 
 def _did_open(server: Server, params: types.DidOpenTextDocumentParams) -> None:
-    server.documents.open(params.text_document, server.client.encoding)
+    document = server.documents.open(params.text_document, server.client.encoding)
+    document.analysis.disabled_warnings = server.settings.disabled_warnings
     server.schedule_diagnostics(params.text_document.uri)
 
 

@@ -1,0 +1,237 @@
+"""Faults that are certain on every path to them: NULL, deleted or lost memory, a zero divisor.
+
+One pass carries facts (facts.py) forward. Whatever is in doubt is forgotten, and a variable whose
+address is taken is never known at all, so no store or call can make a fact untrue.
+"""
+
+from typing import cast
+
+from wlp4.semantics.linkage import WAIN, Unit
+from wlp4.semantics.lints.facts import Facts, Shared, common, learn, outcome_of, value_of
+from wlp4.syntax.tree import (
+    AddressOf,
+    Assignment,
+    Binary,
+    Block,
+    Comparison,
+    Declaration,
+    Delete,
+    Dereference,
+    Expression,
+    If,
+    KeywordStatement,
+    Name,
+    New,
+    Node,
+    Null,
+    Number,
+    Type,
+    Variable,
+    While,
+    without_parentheses,
+)
+from wlp4.text.diagnostics import Diagnostic, Related, quoted
+
+POINTER = Type.POINTER
+
+# Programs add a large or unknown number to NULL on purpose, to make a pointer of an address.
+_NEAR_NULL = 1024
+
+
+def certain_faults(unit: Unit) -> list[Diagnostic]:
+    usage = unit.checked.usage
+    if not (
+        usage.has_heap or usage.has_doubtful_divisor or (usage.has_null and usage.has_dereference)
+    ):
+        return []
+    flow = _Flow(unit)
+    facts = flow.block(unit.procedure.body, {})
+    if facts and unit.name != WAIN:  # What wain still holds is freed as the program ends.
+        for variable, fact in facts.items():
+            if variable and type(fact) is New:
+                flow.leak(variable, fact, unit.procedure.body.statements[-1], "goes out of scope")
+    return flow.found
+
+
+class _Flow:
+    def __init__(self, unit: Unit) -> None:
+        self.usage = unit.checked.usage
+        self.found: list[Diagnostic] = []
+        self.first_time: Facts = {}
+        """What holds on a loop's first pass, as far as the first branch in its body."""
+
+    # Statements. Each may change the facts that it is given, and gives None if it cannot end.
+
+    def block(self, block: Block, facts: Facts | None) -> Facts | None:
+        delicate = self.usage.delicate
+        for node in block.statements:
+            if facts is None:
+                break
+            if type(node) is Assignment:
+                target = node.target
+                if type(target) is not Name:
+                    target = without_parentheses(target)
+                if type(target) is not Name:
+                    self.evaluate(node.value, facts)
+                    self.evaluate(target, facts)
+                    continue
+                if node in delicate or target.type is POINTER:
+                    self.assign(target.variable, node, facts)
+                elif target.variable in facts or type(node.value) is Number:
+                    self.remember(target.variable, node.value, facts)
+                self.first_time.pop(target.variable, None)
+            elif type(node) is If:
+                then, otherwise = self.split(node, facts)
+                self.first_time = {}
+                then = self.block(node.then, then)
+                facts = common(then, self.block(cast(Block, node.otherwise), otherwise))
+            elif type(node) is While:
+                facts = self.loop(node, facts)
+            elif type(node) is Declaration:
+                self.remember(node.variable, node.value, facts)
+            elif type(node) is Delete:
+                self.delete(node, facts)
+            elif node in delicate:
+                self.evaluate(cast(KeywordStatement, node).value, facts)
+        return facts
+
+    def remember(self, variable: Variable | None, value: Expression, facts: Facts) -> None:
+        if variable not in self.usage.addressed:
+            learn(facts, variable, value_of(value, facts))
+
+    def assign(self, variable: Variable | None, node: Assignment, facts: Facts) -> None:
+        value = without_parentheses(node.value)
+        self.evaluate(value, facts)
+        if variable and type(held := facts.get(variable)) is New:
+            self.leak(variable, held, node, "is overwritten")
+        is_copy = type(value) is Name and value.type is POINTER
+        source = cast(Name, value).variable if is_copy else None
+        if source and source not in facts and source not in self.usage.addressed:
+            learn(facts, source, Shared())
+        self.remember(variable, value, facts)
+
+    def delete(self, node: Delete, facts: Facts) -> None:
+        pointer = without_parentheses(node.value)
+        if type(pointer) is not Name:
+            self.evaluate(pointer, facts)
+            return
+        fact = facts.get(pointer.variable)
+        if type(fact) is Delete:
+            message = f"the memory that {quoted(pointer.first.text)} points to is deleted twice"
+            self.warn("use-after-delete", message, node, fact, "first deleted here")
+        elif type(fact) is Shared:
+            facts.update({alias: node for alias, other in facts.items() if other is fact})
+        elif type(fact) is not Null and pointer.variable not in self.usage.addressed:
+            learn(facts, pointer.variable, node)
+
+    def loop(self, node: While, facts: Facts) -> Facts | None:
+        if outcome_of(cast(Comparison, node.test), facts) is False:
+            return self.split(node, facts)[1]
+        is_written_in = self.usage.is_written_in
+        steady = {each: fact for each, fact in facts.items() if not is_written_in(each, node)}
+        self.first_time = facts
+        inside, after = self.split(node, steady)
+        inside = self.block(node.body, inside)
+        self.first_time = {}
+        if inside is not None and after is not None:
+            # The body may have deleted or given away a block without assigning to its variable.
+            for variable, fact in list(after.items()):
+                if type(fact) is New and inside.get(variable) is not fact:
+                    del after[variable]
+        return after
+
+    def split(self, node: If | While, facts: Facts) -> tuple[Facts | None, Facts | None]:
+        """The facts where the test holds, and where it fails."""
+        test = cast(Comparison, node.test)
+        outcome = outcome_of(test, facts)
+        compared = self.compared_with_null(test, facts) if test.left.type is POINTER else None
+        if compared is None and node in self.usage.delicate:
+            self.evaluate(test.left, facts)
+            self.evaluate(test.right, facts)
+        if outcome is not None:
+            return (facts, None) if outcome else (None, facts)
+        holds, fails = facts, facts.copy()
+        if compared:
+            learn(holds if test.operator.kind == "==" else fails, *compared)
+        return holds, fails
+
+    def compared_with_null(self, test: Comparison, facts: Facts) -> tuple[Variable, Null] | None:
+        if test.operator.kind in ("==", "!="):
+            sides = without_parentheses(test.left), without_parentheses(test.right)
+            for name, other in (sides, sides[::-1]):
+                if type(name) is Name and name.variable and type(other) in (Name, Null):
+                    null = value_of(other, facts)
+                    if type(null) is Null and name.variable not in self.usage.addressed:
+                        return name.variable, null
+        return None
+
+    # Expressions
+
+    def evaluate(self, node: Node, facts: Facts) -> None:
+        """Look for faults in `node`, whose value may be kept anywhere."""
+        if type(node) is Name:
+            if type(facts.get(node.variable)) is New:
+                del facts[node.variable]
+        elif type(node) is Binary:
+            links = node.chain() if type(node.left) is Binary else (node,)
+            self.evaluate(links[0].left, facts)
+            for link in links:
+                self.evaluate(link.right, facts)
+                if link.operator.kind in "/%" and value_of(link.right, facts) == 0:
+                    self.zero_divisor(link)
+        elif type(node) is Dereference:
+            self.dereference(node, facts)
+        elif type(node) is AddressOf:
+            for inner in without_parentheses(node.operand).children():  # `&*p` reads nothing.
+                self.evaluate(inner, facts)
+        elif type(node) is not Number:
+            for child in node.children():
+                self.evaluate(child, facts)
+
+    def dereference(self, node: Dereference, facts: Facts) -> None:
+        pointer, offsets = without_parentheses(node.operand), []
+        while type(pointer) is Binary:
+            left, right = pointer.left, pointer.right
+            base, offset = (left, right) if left.type is POINTER else (right, left)
+            self.evaluate(offset, facts)
+            offsets.append(offset)
+            pointer = without_parentheses(base)
+        if type(pointer) is not Name:
+            self.evaluate(pointer, facts)
+            if type(pointer) is Null and not offsets:
+                self.warn("null-dereference", "this dereferences `NULL`", node)
+            return
+        fact = facts.get(pointer.variable)
+        if type(fact) is Delete:
+            message = f"the memory that {quoted(pointer.first.text)} points to has been deleted"
+            self.warn("use-after-delete", message, node, fact, "deleted here")
+        elif type(fact) is Null and all(self.is_small(offset, facts) for offset in offsets):
+            message = f"{quoted(pointer.first.text)} is `NULL` here, so it cannot be dereferenced"
+            self.warn("null-dereference", message, node, fact, "the `NULL` comes from here")
+        else:
+            return
+        del facts[pointer.variable]  # One mistake, one warning.
+
+    def is_small(self, offset: Expression, facts: Facts) -> bool:
+        value = value_of(offset, {**self.first_time, **facts})
+        return type(value) is int and abs(value) < _NEAR_NULL
+
+    # Reports
+
+    def zero_divisor(self, node: Binary) -> None:
+        divisor = without_parentheses(node.right)
+        message = "division by zero" if node.operator.kind == "/" else "remainder by zero"
+        if type(divisor) is Name:
+            message += f": {quoted(divisor.first.text)} is always 0 here"
+        self.warn("division-by-zero", message, node.right)
+
+    def leak(self, variable: Variable, block: New, place: Node, how: str) -> None:
+        name = quoted(variable.name.text)
+        message = f"this memory is never deleted: {name}, the only pointer to it, {how}"
+        self.warn("memory-leak", message, block, place, f"{name} {how} here")
+
+    def warn(
+        self, code: str, message: str, node: Node, cause: Node | None = None, why: str = ""
+    ) -> None:
+        related = (Related(cause.span, why),) if cause else ()
+        self.found.append(Diagnostic(code, message, node.span, "warning", related))
