@@ -21,14 +21,21 @@ class CompileError(ValueError):
     """The document cannot become a MIPS program. The message says why."""
 
 
+class DialectError(CompileError):
+    """The program is sound, but its integers are wider than the machine's."""
+
+    def __init__(self, file: str = "FILE") -> None:
+        super().__init__(
+            "this program uses `long`, the 64-bit dialect for ARM64, and MIPS has 32 bits; "
+            f"convert it to `int` with `wlp4 fmt --to-int {file}`"
+        )
+
+
 def compile_to_ir(document: Document) -> ir.Module:
     if has_errors(document.diagnostics()):
         raise CompileError("the program has errors")
     if document.dialect != "int":
-        raise CompileError(
-            "this program uses `long`, the 64-bit dialect for ARM64: it can be checked, but only "
-            "`int` programs can be compiled to MIPS"
-        )
+        raise DialectError
     return lower(document, WORD_SIZE)
 
 

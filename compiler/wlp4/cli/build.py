@@ -7,7 +7,7 @@ from pathlib import Path
 from wlp4.backend.driver import compile_program, compile_to_assembly, compile_to_ir, compile_to_merl
 from wlp4.cli.arguments import command_parser
 from wlp4.cli.compiling import add_compiler_arguments, compile_source
-from wlp4.cli.sources import STANDARD_STREAM, file_problem, read_source
+from wlp4.cli.sources import STANDARD_STREAM, read_source, save
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import write_bytes
 from wlp4.ir.printer import format_module
@@ -15,7 +15,6 @@ from wlp4.mips.assembly import format_assembly
 from wlp4.mips.merl import write_merl
 from wlp4.mips.module import pack_words
 from wlp4.semantics.document import Document
-from wlp4.text.files import write_atomically
 
 
 def build(argv: list[str]) -> Status:
@@ -64,7 +63,4 @@ def _save(result: bytes, out: str, source_path: str) -> None:
     with suppress(OSError):
         if Path(out).samefile(source_path):
             raise CommandError(f"will not write over the program itself, {out}")
-    try:
-        write_atomically(out, result)
-    except OSError as error:
-        raise CommandError(f"cannot write {out}: {file_problem(out, error)}") from None
+    save(out, result)

@@ -1,18 +1,21 @@
 """What `run` and `build` share: taking one program up to the compiler."""
 
 import argparse
+import re
 import sys
 from collections.abc import Callable
 from typing import TypeVar
 
-from wlp4.backend.driver import CompileError
+from wlp4.backend.driver import CompileError, DialectError
 from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP
 from wlp4.cli.arguments import integer
 from wlp4.cli.excerpts import print_diagnostics
 from wlp4.cli.sources import Source
 from wlp4.cli.status import CommandError, Status
-from wlp4.cli.terminal import counted
+from wlp4.cli.terminal import counted, say
+from wlp4.semantics.dialect import conversion_to_int, numbers_too_large
 from wlp4.semantics.document import Document
+from wlp4.text.diagnostics import apply_edits
 
 T = TypeVar("T")
 
@@ -31,8 +34,13 @@ def add_compiler_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def compile_source(source: Source, compiler: Callable[[Document], T]) -> T:
-    """Show the diagnostics on stderr and, unless there is an error among them, compile."""
+def compile_source(
+    source: Source, compiler: Callable[[Document], T], confirm: Callable[[str], bool] | None = None
+) -> T:
+    """Show the diagnostics on stderr and, unless there is an error among them, compile.
+
+    With `confirm`, offer to compile a `long` program as `int`, this once.
+    """
     document = Document(source.file.text)
     diagnostics = document.diagnostics()
     print_diagnostics(source.name, document.buffer, diagnostics, sys.stderr)
@@ -40,6 +48,30 @@ def compile_source(source: Source, compiler: Callable[[Document], T]) -> T:
     if errors:
         raise CommandError(f"{source.name} has {counted(errors, 'error')}", Status.INVALID_INPUT)
     try:
+        if document.dialect == "long":
+            document = _converted(source, document, confirm)
         return compiler(document)
     except CompileError as error:
         raise CommandError(f"{source.name}: {error}", Status.INVALID_INPUT) from None
+
+
+def _converted(
+    source: Source, document: Document, confirm: Callable[[str], bool] | None
+) -> Document:
+    """Raises `CompileError` unless the user agrees to the conversion."""
+    refusal = DialectError(_as_argument(source.name))
+    conversion = conversion_to_int(document)
+    if conversion is None:
+        print_diagnostics(source.name, document.buffer, numbers_too_large(document), sys.stderr)
+        raise CompileError(f"{refusal}, once every number fits")
+    if confirm is None:
+        raise refusal
+    say(f"wlp4: {source.name}: {refusal}")
+    if not confirm("Run it as `int` this once? Values past 32 bits will wrap around."):
+        raise CompileError("it was not run")
+    return Document(apply_edits(source.file.text, conversion.edits))
+
+
+def _as_argument(name: str) -> str:
+    """Shells differ in how they quote, so only a name that needs no quotes is spelled out."""
+    return name if re.fullmatch(r"[\w./][\w./-]*", name) else "FILE"

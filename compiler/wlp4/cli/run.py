@@ -23,8 +23,12 @@ _STACK_ENDS_SHOWN = 10
 def run(argv: list[str]) -> Status:
     options = _parse(argv)
     source = read_source(options.file)
-    program = compile_source(source, lambda document: compile_program(document, options.heap))
     can_ask = sys.stdin.isatty() and options.file != STANDARD_STREAM
+    program = compile_source(
+        source,
+        lambda document: compile_program(document, options.heap),
+        _confirm if can_ask and sys.stderr.isatty() else None,
+    )
     args = options.integers or (_ask(program) if can_ask else _no_integers(program))
     output = _Output()
     try:
@@ -81,16 +85,27 @@ def _ask(program: Program) -> list[int]:
 def _prompt(question: str) -> list[int]:
     """Ask until the answer is a line of integers."""
     while True:
-        print(question, end="", file=sys.stderr, flush=True)
-        # The binary stream, since a text stream would read ahead into the program's own input.
-        answer = sys.stdin.buffer.readline().decode(errors="replace")
+        answer = _answer_to(question)
         if not answer:
-            say("")
             raise CommandError("the input ended before wain had its arguments")
         try:
             return [integer(word, INT_RANGE) for word in answer.split()]
         except argparse.ArgumentTypeError as error:
             say(str(error))
+
+
+def _confirm(question: str) -> bool:
+    return _answer_to(f"{question} [y/N] ").strip().lower() in ("y", "yes")
+
+
+def _answer_to(question: str) -> str:
+    """A line; empty if the input has ended."""
+    print(question, end="", file=sys.stderr, flush=True)
+    # The binary stream, since a text stream would read ahead into the program's own input.
+    answer = sys.stdin.buffer.readline().decode(errors="replace")
+    if not answer:
+        say("")
+    return answer
 
 
 def _no_integers(program: Program) -> list[int]:

@@ -1,4 +1,4 @@
-"""Finds and reads the files that a command is given."""
+"""Finds, reads and writes the files that a command is given."""
 
 import glob
 import os
@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wlp4.cli.status import CommandError
-from wlp4.text.files import NotTextError, TextFile, read_file, read_stream
+from wlp4.text.files import NotTextError, TextFile, read_file, read_stream, write_atomically
 
 STANDARD_STREAM = "-"
 
@@ -27,6 +27,13 @@ def read_source(path: str) -> Source:
     except OSError as error:
         raise CommandError(f"cannot read {name}: {file_problem(path, error)}") from None
     return Source(name, file)
+
+
+def save(path: str, data: bytes) -> None:
+    try:
+        write_atomically(path, data)
+    except OSError as error:
+        raise CommandError(f"cannot write {path}: {file_problem(path, error)}") from None
 
 
 def file_problem(path: str, error: OSError) -> str:

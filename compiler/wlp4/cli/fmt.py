@@ -1,0 +1,104 @@
+"""`wlp4 fmt`."""
+
+import argparse
+import os
+import sys
+
+from wlp4.cli.arguments import command_parser, integer
+from wlp4.cli.excerpts import print_diagnostics
+from wlp4.cli.sources import STANDARD_STREAM, Source, expand, read_source, save
+from wlp4.cli.status import CommandError, Status
+from wlp4.cli.terminal import say, write_bytes
+from wlp4.semantics.dialect import conversion_to_int, numbers_too_large
+from wlp4.semantics.document import Document
+from wlp4.syntax.formatter import DEFAULT_INDENT, format_source
+from wlp4.text.diagnostics import Diagnostic, Edit, apply_edits
+from wlp4.text.limits import MAX_DIAGNOSTICS
+
+
+def fmt(argv: list[str]) -> Status:
+    options = _parse(argv)
+    worst = Status.DONE
+    for path in dict.fromkeys(path for given in options.files for path in expand(given)):
+        try:
+            worst = max(worst, _rewrite(path, options))
+        except CommandError as error:
+            error.report()
+            worst = max(worst, error.status)
+    return worst
+
+
+def _parse(argv: list[str]) -> argparse.Namespace:
+    parser = command_parser(
+        "fmt",
+        "Lay WLP4 programs out in one style, in place. Only white space changes, and a\n"
+        "procedure with a syntax error is left as it is.",
+        "gcd.wlp4",
+        "--check tests",
+        "--to-int gcd.wlp4",
+    )
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="a program, a folder, or - for stdin to stdout"
+    )
+    parser.add_argument(
+        "--check", action="store_true", help="change nothing; exit with 1 if a file would change"
+    )
+    parser.add_argument(
+        "--indent",
+        type=lambda text: "\t" if text == "tab" else " " * integer(text, range(1, 17)),
+        metavar="N|tab",
+        help=f"N spaces or a tab for each level; the default is {len(DEFAULT_INDENT)}",
+    )
+    parser.add_argument(
+        "--to-int",
+        action="store_true",
+        help="convert the 64-bit `long` dialect to `int`, and leave the layout as it is",
+    )
+    return parser.parse_intermixed_args(argv)
+
+
+def _rewrite(path: str, options: argparse.Namespace) -> Status:
+    source = read_source(path)
+    document = Document(source.file.text)
+    if options.to_int:
+        edits, errors = _convert(source, document)
+        done, left_alone = "converted to `int`", "it was not converted to `int`"
+    else:
+        edits, errors = _format(document, options.indent or DEFAULT_INDENT)
+        done, left_alone = "formatted", "code with a syntax error was left as it is"
+    print_diagnostics(source.name, document.buffer, errors, sys.stderr)
+    if errors:
+        say(f"wlp4: {source.name}: {left_alone}")
+
+    result = source.file.encode(apply_edits(source.file.text, edits))
+    if options.check:
+        if edits:
+            say(f"{source.name}:{document.buffer.line_of(edits[0].span.end) + 1}: would be {done}")
+    elif path == STANDARD_STREAM:
+        write_bytes(result)
+    elif edits:
+        # Replacing a file needs only its folder's permission.
+        if not os.access(path, os.W_OK):
+            raise CommandError(f"cannot write {path}: it is read-only")
+        save(path, result)
+        say(f"{source.name}: {done}")
+    return Status.INVALID_INPUT if errors or (options.check and edits) else Status.DONE
+
+
+def _format(document: Document, indent: str) -> tuple[list[Edit], list[Diagnostic]]:
+    """The edits, and the first error of each chunk that is left alone."""
+    source = document.source
+    errors = [
+        min(found, key=lambda error: error.span).shifted(source.base(chunk))
+        for chunk in source.chunks
+        if (found := document.syntax_of(chunk).diagnostics)
+    ]
+    return format_source(source, document.syntax_of, indent), errors[:MAX_DIAGNOSTICS]
+
+
+def _convert(source: Source, document: Document) -> tuple[list[Edit], list[Diagnostic]]:
+    if document.dialect == "int":
+        say(f"{source.name}: already uses `int`")
+        return [], []
+    conversion = conversion_to_int(document)
+    return (list(conversion.edits), []) if conversion else ([], numbers_too_large(document))
