@@ -1,15 +1,18 @@
 """`wlp4 check`."""
 
 import sys
+from collections import Counter
 
 from wlp4.api import Problem, problems_of
 from wlp4.cli.arguments import command_parser
 from wlp4.cli.excerpts import print_diagnostics
-from wlp4.cli.sources import expand, read_source
+from wlp4.cli.sources import STANDARD_STREAM, Source, expand, file_problem, read_source
 from wlp4.cli.status import CommandError, Status
-from wlp4.cli.terminal import counted, say
+from wlp4.cli.terminal import counted, say, write_bytes
 from wlp4.semantics.document import Document
+from wlp4.semantics.lints.codes import WARNINGS
 from wlp4.text.diagnostics import has_errors
+from wlp4.text.files import write_atomically
 
 
 def check(argv: list[str]) -> Status:
@@ -18,6 +21,7 @@ def check(argv: list[str]) -> Status:
         "Report the errors in WLP4 programs, on standard output.",
         "gcd.wlp4",
         "submissions --format json",
+        "gcd.wlp4 --fix",
     )
     parser.add_argument(
         "files", nargs="+", metavar="FILE", help="a program, a folder of them, or - for stdin"
@@ -25,33 +29,67 @@ def check(argv: list[str]) -> Status:
     parser.add_argument(
         "--format", choices=["text", "json"], default="text", help="the default is text"
     )
+    parser.add_argument(
+        "--fix", action="store_true", help="first rewrite C as WLP4, where the meaning is certain"
+    )
+    parser.add_argument(
+        "--no-warn",
+        action="append",
+        default=[],
+        choices=[*WARNINGS, "all"],
+        metavar="CODE",
+        help=f"turn off a warning: {', '.join(WARNINGS)}, or all; may be repeated",
+    )
     options = parser.parse_intermixed_args(argv)
+    disabled = frozenset(WARNINGS if "all" in options.no_warn else options.no_warn)
+    # Standard output cannot hold both a program and the report on it.
+    report = sys.stderr if options.fix and STANDARD_STREAM in options.files else sys.stdout
 
     paths, status = _find_programs(options.files)
     records: list[dict[str, object]] = []
     for path in paths:
         try:
             source = read_source(path)
+            text = _fix(path, source) if options.fix else source.file.text
         except CommandError as error:
             error.report()
             status = error.status
             continue
-        document = Document(source.file.text)
+        document = Document(text)
+        document.disabled_warnings = disabled
         diagnostics = document.diagnostics()
         if has_errors(diagnostics):
             status = max(status, Status.INVALID_INPUT)
         if options.format == "json":
             records += (_record(source.name, problem) for problem in problems_of(document))
         else:
-            print_diagnostics(source.name, document.buffer, diagnostics, sys.stdout)
+            print_diagnostics(source.name, document.buffer, diagnostics, report)
 
     if options.format == "json":
         import json
 
-        print(json.dumps(records, indent=2))
+        print(json.dumps(records, indent=2), file=report)
     elif status == Status.DONE and sys.stderr.isatty():
         say(f"no errors in {counted(len(paths), 'file')}")
     return status
+
+
+def _fix(path: str, source: Source) -> str:
+    """Save the program with every safe fix applied, and give its new text."""
+    from wlp4.semantics.fixes.engine import apply_safe_fixes
+
+    text, codes = apply_safe_fixes(source.file.text)
+    if path == STANDARD_STREAM:
+        write_bytes(source.file.encode(text))
+    elif text != source.file.text:
+        try:
+            write_atomically(path, source.file.encode(text))
+        except OSError as error:
+            raise CommandError(f"cannot write {path}: {file_problem(path, error)}") from None
+    if codes:
+        kinds = (code if n == 1 else f"{code} ({n:,})" for code, n in Counter(codes).most_common())
+        say(f"{source.name}: fixed {counted(len(codes), 'error')}: {', '.join(kinds)}")
+    return text
 
 
 def _find_programs(arguments: list[str]) -> tuple[list[str], Status]:

@@ -80,10 +80,15 @@ def replace_keeping_comments(site: Site, span: Span, text: str) -> Edit:
     return Edit(span, "".join(lost) + text)
 
 
-def remove(site: Site, span: Span) -> Edit:
-    """Take out `span`, and its line if nothing else is on it. Comments stay."""
+def remove(site: Site, span: Span, through: int | None = None) -> Edit:
+    """Take out `span`, and its line if nothing else is on it. Comments stay.
+
+    Text from the end of `span` up to `through` goes too, even a comment.
+    """
     if comments_in(site, span):
-        return replace_keeping_comments(site, span, "")
+        kept = replace_keeping_comments(site, span, "").text
+        return Edit(Span(span.start, through or span.end), kept)
+    span = Span(span.start, through or span.end)
     line = Span(line_around(site, span.start).start, line_around(site, span.end).end)
     before, after = (
         source(site, Span(line.start, span.start)),

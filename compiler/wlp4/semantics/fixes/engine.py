@@ -20,13 +20,16 @@ _FIXERS = fixers.FIXERS | control.FIXERS
 
 # Rounds grow with how deeply habits nest, not with how many there are.
 _MOST_ROUNDS = 500
-# These go first, and alone in their procedure: other fixes then need not know `/* */` or `a_b`.
-_FIRST = ("pasted-character", "block-comment", "invalid-name")
+# These go first, each kind alone in its procedure, so that later fixes meet plainer text.
+_FIRST = (
+    *("pasted-character", "block-comment", "invalid-name", "c-library", "c-type", "boolean"),
+    *("nullptr", "array-declaration", "initialiser-expression"),
+)
 # One variable serves all of these in a procedure, so the rest wait for the first to declare it.
 _SHARE_A_VARIABLE = frozenset({"call-statement", "early-return"})
 
 _DECLARATION = re.compile(r"\b(?:int|long)\b[ *]*(\w+) = ")
-_ONLY_DECLARATIONS = re.compile(r"(?:\s+(?:int|long)\*? \w+ = \w+;)+")
+_ONLY_DECLARATIONS = re.compile(r"(?:\s+(?:int|long)\*? \w+ = \w+;(?:[ \t]*//[^\r\n]*+)?)+")
 
 
 class Fixed(NamedTuple):
@@ -54,7 +57,8 @@ def apply_safe_fixes(text: str) -> Fixed:
         for code, fix in _compatible_fixes(Document(text)):
             codes.append(code)
             edits += fix.edits
-        text = apply_edits(text, edits)
+        # Where insertions meet, declarations go before statements.
+        text = apply_edits(text, sorted(edits, key=_only_declares, reverse=True))
     return Fixed(text, codes)
 
 
@@ -69,6 +73,7 @@ def _compatible_fixes(document: Document) -> Iterator[tuple[str, Fix]]:
     sites = _Sites(document)
     claimed: list[Span] = []
     declared: defaultdict[Procedure | None, set[str]] = defaultdict(set)
+    tops: defaultdict[Procedure | None, set[int]] = defaultdict(set)
     busy: dict[Procedure | None, str] = {}
     for error in sorted(_errors(document), key=_urgency):
         site, code = sites.of(error), error.code
@@ -82,8 +87,15 @@ def _compatible_fixes(document: Document) -> Iterator[tuple[str, Fix]]:
             continue
         spans = _claims(site, fix)
         new = {name for edit in fix.edits for name in _DECLARATION.findall(edit.text)}
-        if new & names or any(_touches(claimed, span) for span in spans):
+        places = [edit.span.start for edit in fix.edits if _only_declares(edit)]
+        if (
+            new & names
+            or any(_touches(claimed, span) for span in spans)
+            or any(_is_inside(claimed, place) for place in places)
+            or any(start < top < end for top in tops[site.procedure] for start, end in spans)
+        ):
             continue
+        tops[site.procedure].update(places)
         for span in spans:
             insort(claimed, span)
         names |= new if site.procedure else set()
@@ -109,15 +121,20 @@ def _urgency(error: Diagnostic) -> tuple[int, int]:
 
 def _claims(site: Site, fix: Fix) -> list[Span]:
     """The text that no other fix may touch. Any number may add declarations at one place."""
-    spans = [
-        span
-        for span, text in fix.edits
-        if span.start < span.end or not _ONLY_DECLARATIONS.fullmatch(text)
-    ]
+    spans = [edit.span for edit in fix.edits if not _only_declares(edit)]
     if site.diagnostic.code not in control.FIXERS:
         return spans
     spans += [site.node.span.shifted(site.base)] if site.node else []
     return [Span(min(span.start for span in spans), max(span.end for span in spans))]
+
+
+def _only_declares(edit: Edit) -> bool:
+    return edit.span.start == edit.span.end and bool(_ONLY_DECLARATIONS.fullmatch(edit.text))
+
+
+def _is_inside(claimed: list[Span], offset: int) -> bool:
+    index = bisect_left(claimed, Span(offset, offset))
+    return index > 0 and claimed[index - 1].end > offset
 
 
 def _touches(claimed: list[Span], span: Span) -> bool:

@@ -1,5 +1,47 @@
 """The fixer for each habit that is not about control flow."""
 
+from wlp4.semantics.fixes import (
+    c_types,
+    declarations,
+    expressions,
+    leftovers,
+    memory,
+    output,
+    procedures,
+)
 from wlp4.semantics.fixes.site import Fixer
 
-FIXERS: dict[str, Fixer] = {}
+FIXERS: dict[str, Fixer] = {
+    "array-declaration": declarations.array_declaration,
+    "array-index": expressions.array_index,
+    "assignment-in-test": expressions.assignment_in_test,
+    "block-comment": leftovers.block_comment,
+    "c-input-output": output.c_output,
+    "c-library": memory.library_call,
+    "c-number": expressions.c_number,
+    "c-type": c_types.c_type,
+    "cast": expressions.cast,
+    "character-literal": expressions.character_literal,
+    "defined-later": procedures.defined_later,
+    "delete-without-brackets": memory.delete_without_brackets,
+    "else-after-while": leftovers.else_after_while,
+    "empty-statement": leftovers.empty_statement,
+    "include": leftovers.include,
+    "initialiser-expression": declarations.initialiser_expression,
+    "invalid-name": leftovers.invalid_name,
+    "late-declaration": declarations.move_to_top,
+    "main-for-wain": procedures.main_for_wain,
+    "malloc": memory.cast_malloc,
+    "missing-initialiser": declarations.missing_initialiser,
+    "nested-declaration": declarations.move_to_top,
+    "new-without-size": memory.new_without_size,
+    "parenthesized-test": expressions.parenthesized_test,
+    "prototype": leftovers.prototype,
+    "several-names": declarations.several_names,
+    "test-without-comparison": expressions.compare_with_zero,
+    "unary-minus": expressions.unary_minus,
+    "unary-plus": expressions.unary_plus,
+    "using-namespace": leftovers.using_namespace,
+    "void-parameters": leftovers.void_parameters,
+    "wain-not-last": procedures.wain_not_last,
+}

@@ -1,0 +1,128 @@
+"""Quick fixes, and the action that applies every safe one."""
+
+from collections.abc import Sequence
+
+from lsprotocol import types
+from pygls.exceptions import JsonRpcContentModified
+
+from wlp4.semantics.document import Document
+from wlp4.semantics.fixes.engine import fix_all, fixes_for
+from wlp4.text.diagnostics import Diagnostic, Edit, Span, has_errors
+from wlp4_server.lsp.server import Server
+from wlp4_server.lsp.store import OpenDocument
+
+_QUICK_FIX = types.CodeActionKind.QuickFix
+_FIX_ALL = types.CodeActionKind.SourceFixAll
+
+# Where fixing all cannot wait until it is chosen, it is offered unasked only up to this size.
+_LARGEST_FIXED_UNASKED = 4000
+
+
+def register(server: Server) -> None:
+    options = types.CodeActionOptions([_QUICK_FIX, _FIX_ALL], resolve_provider=True)
+    server.on_document(types.TEXT_DOCUMENT_CODE_ACTION, Document, _code_actions, options)
+    server.feature(types.CODE_ACTION_RESOLVE)(_resolve)
+
+
+def _code_actions(
+    server: Server, document: OpenDocument[Document], params: types.CodeActionParams
+) -> list[types.CodeAction]:
+    # Without literals an editor takes only commands, which cannot hold an edit.
+    if not server.client.announced("text_document.code_action.code_action_literal_support"):
+        return []
+    only = params.context.only
+    diagnostics = document.analysis.diagnostics()
+    actions: list[types.CodeAction] = []
+    if not only or _is_among(_QUICK_FIX, only):
+        start, end = document.positions.span(params.range)
+        for diagnostic in diagnostics:
+            if diagnostic.span.start <= end and start <= diagnostic.span.end:
+                actions += _quick_fixes(server, document, diagnostic, params.context)
+        if actions and _has_several_safe_fixes(document.analysis, diagnostics):
+            actions += _fix_all(server, document, _QUICK_FIX, asked=False)
+    if only and _is_among(_FIX_ALL, only) and has_errors(diagnostics):
+        actions += _fix_all(server, document, _FIX_ALL, asked=True)
+    return actions
+
+
+def _resolve(server: Server, action: types.CodeAction) -> types.CodeAction:
+    if action.edit or not isinstance(action.data, dict):
+        return action
+    document = server.documents.get(str(action.data.get("uri")))
+    if document is None or document.version != action.data.get("version"):
+        raise JsonRpcContentModified("The file has changed since this fix was offered.")
+    action.edit = _workspace_edit(server, document, _all_edits(document))
+    return action
+
+
+def _quick_fixes(
+    server: Server,
+    document: OpenDocument[Document],
+    diagnostic: Diagnostic,
+    context: types.CodeActionContext,
+) -> list[types.CodeAction]:
+    range_ = document.positions.range(diagnostic.span)
+    shown = [d for d in context.diagnostics if (d.code, d.range) == (diagnostic.code, range_)]
+    may_prefer = server.client.announced("text_document.code_action.is_preferred_support")
+    return [
+        types.CodeAction(
+            fix.title,
+            _QUICK_FIX,
+            diagnostics=shown or None,
+            is_preferred=fix.safe if may_prefer else None,
+            edit=_workspace_edit(server, document, list(fix.edits)),
+        )
+        for fix in fixes_for(document.analysis, diagnostic)
+    ]
+
+
+def _fix_all(
+    server: Server, document: OpenDocument[Document], kind: types.CodeActionKind, asked: bool
+) -> list[types.CodeAction]:
+    action = types.CodeAction("Apply all safe fixes", kind)
+    deferred = server.client.announced("text_document.code_action.resolve_support.properties")
+    if not asked and "edit" in (deferred or ()):
+        action.data = {"uri": document.uri, "version": document.version}
+        return [action]
+    is_small = len(document.analysis.buffer.text) <= _LARGEST_FIXED_UNASKED
+    if (asked or is_small) and (edits := _all_edits(document)):
+        action.edit = _workspace_edit(server, document, edits)
+        return [action]
+    return []
+
+
+def _has_several_safe_fixes(analysis: Document, diagnostics: list[Diagnostic]) -> bool:
+    errors = (each for each in diagnostics if each.severity == "error")
+    fixable = (each for each in errors if any(fix.safe for fix in fixes_for(analysis, each)))
+    return bool(next(fixable, None) and next(fixable, None))
+
+
+def _all_edits(document: OpenDocument[Document]) -> list[Edit]:
+    """One edit, from the first line that changes to the last."""
+    old = document.analysis.buffer.text
+    before, after = old.splitlines(True), fix_all(old).splitlines(True)
+    end = len(old)
+    while before and after and before[-1] == after[-1]:
+        end -= len(before.pop())
+        after.pop()
+    same = 0
+    while same < min(len(before), len(after)) and before[same] == after[same]:
+        same += 1
+    span = Span(sum(map(len, before[:same])), end)
+    return [Edit(span, "".join(after[same:]))] if before or after else []
+
+
+def _workspace_edit(
+    server: Server, document: OpenDocument[Document], edits: list[Edit]
+) -> types.WorkspaceEdit:
+    ordered = sorted(edits, key=lambda edit: edit.span)
+    changes = [types.TextEdit(document.positions.range(span), text) for span, text in ordered]
+    if not server.client.announced("workspace.workspace_edit.document_changes"):
+        return types.WorkspaceEdit(changes={document.uri: changes})
+    target = types.OptionalVersionedTextDocumentIdentifier(document.uri, document.version)
+    return types.WorkspaceEdit(document_changes=[types.TextDocumentEdit(target, changes)])
+
+
+def _is_among(kind: str, wanted: Sequence[str]) -> bool:
+    """Kinds form a tree: "source" takes in "source.fixAll"."""
+    return any(not each or (kind + ".").startswith(each + ".") for each in wanted)

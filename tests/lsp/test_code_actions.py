@@ -1,0 +1,45 @@
+import pytest
+from lsprotocol import types
+from pygls.exceptions import JsonRpcException
+
+pytestmark = pytest.mark.asyncio(loop_scope="session")
+
+HABITS = "int wain(int a, int b) {\n  a = «‸-»a;\n  b = 0x10;\n  return a + b;\n}\n"
+FIXED_LINES = "  a = 0 - a;\n  b = 16;\n"
+
+
+async def actions(editor, uri, cursor, only=None):
+    params = types.CodeActionParams(
+        types.TextDocumentIdentifier(uri),
+        types.Range(cursor, cursor),
+        types.CodeActionContext([], only),
+    )
+    return list(await editor.text_document_code_action_async(params))
+
+
+async def test_a_quick_fix_and_a_fix_all_that_waits_to_be_chosen(vscode):
+    uri, cursor, [minus] = vscode.open_marked(HABITS)
+    one, every = await actions(vscode, uri, cursor)
+    [change] = one.edit.document_changes
+    assert (one.is_preferred, change.text_document.version) == (True, 1)
+    assert list(change.edits) == [types.TextEdit(minus, "0 - ")]
+    assert every.edit is None
+    resolved = await vscode.code_action_resolve_async(every)
+    assert resolved.edit.document_changes[0].edits[0].new_text == FIXED_LINES
+
+    vscode.change(uri, (minus, ""))
+    with pytest.raises(JsonRpcException, match="has changed"):
+        await vscode.code_action_resolve_async(every)
+
+
+async def test_only(neovim):
+    uri, cursor, _ = neovim.open_marked(HABITS)
+    [action] = await actions(neovim, uri, cursor, ["source"])
+    assert action.kind == types.CodeActionKind.SourceFixAll
+    assert FIXED_LINES.encode("unicode_escape").decode() in repr(action.edit)
+    assert await actions(neovim, uri, cursor, ["refactor"]) == []
+
+
+async def test_none_for_an_editor_that_takes_only_commands(minimal):
+    uri, cursor, _ = minimal.open_marked(HABITS)
+    assert await actions(minimal, uri, cursor) == []
