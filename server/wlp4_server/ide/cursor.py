@@ -1,5 +1,6 @@
 """What is at an offset: a name and what it refers to, or an expression."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from wlp4.semantics.document import Document, Located
@@ -14,9 +15,12 @@ class Symbol(NamedTuple):
     variable: Variable | None = None
 
     @property
+    def name(self) -> str:
+        return (self.variable or self.owner.procedure).name.text
+
+    @property
     def name_span(self) -> Span:
-        name = self.variable.name if self.variable else self.owner.procedure.name
-        return name.span.shifted(self.owner.base)
+        return (self.variable or self.owner.procedure).name.span.shifted(self.owner.base)
 
     @property
     def span(self) -> Span:
@@ -46,6 +50,15 @@ def expression_at(document: Document, offset: int) -> tuple[Span, Expression] | 
         case owner, Expression() as expression:
             return expression.span.shifted(owner.base), expression
     return None
+
+
+def statements_in(root: Node) -> Iterator[Node]:
+    """As `walk`, but quicker, since it leaves out expressions."""
+    pending = [root]
+    while pending:
+        node = pending.pop()
+        yield node
+        pending += [each for each in reversed(node.children()) if not isinstance(each, Expression)]
 
 
 def _occurrence_over(document: Document, offset: int) -> Occurrence | None:

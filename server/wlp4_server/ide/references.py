@@ -1,0 +1,97 @@
+"""Every place where a variable or procedure is named."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from wlp4.semantics.document import Document, Located
+from wlp4.syntax.c_tree import CAssignment, CUnary
+from wlp4.syntax.chunks import Chunk
+from wlp4.syntax.tree import Assignment, Call, Name, Node, Variable, walk, without_parentheses
+from wlp4.text.diagnostics import Span
+from wlp4_server.ide.cursor import Symbol, occurrence_at
+
+
+class Reference(NamedTuple):
+    span: Span
+    access: Literal["read", "write", "text"]
+    """A procedure is neither read nor written, so its references are "text"."""
+    is_declaration: bool = False
+
+
+def references(document: Document, offset: int) -> list[Reference]:
+    """In the order of the file."""
+    found = occurrence_at(document, offset)
+    return references_to(document, found.symbol) if found else []
+
+
+def references_to(document: Document, symbol: Symbol) -> list[Reference]:
+    if symbol.variable:
+        declaration = Reference(symbol.name_span, "write", is_declaration=True)
+        uses = _variable_uses(document, symbol.owner, symbol.variable)
+    else:
+        declaration = Reference(symbol.name_span, "text", is_declaration=True)
+        is_first = document.find_procedure(symbol.name) == symbol.owner
+        uses = [Reference(span, "text") for span in calls_of(document, symbol.name) if is_first]
+    return sorted([declaration, *uses])
+
+
+def calls_of(document: Document, name: str) -> list[Span]:
+    """The name in each call of it, in C prototypes, and in calls that recovery skipped."""
+    spans: set[Span] = set()
+    for chunk in _chunks_mentioning(document, name):
+        starts = {
+            token.start
+            for token, following in pairwise(chunk.tokens)
+            if token.text == name and following.kind == "("
+        }
+        for procedure in document.syntax_of(chunk).procedures:
+            starts.discard(procedure.name.start)
+            for node in walk(procedure):
+                if isinstance(node, Call) and node.first.text == name:
+                    starts.add(node.first.start)
+                elif isinstance(node, Name | Variable):
+                    starts.discard(node.last.start)
+        base = document.source.base(chunk)
+        spans.update(Span(start, start + len(name)).shifted(base) for start in starts)
+    return sorted(spans)
+
+
+def _chunks_mentioning(document: Document, name: str) -> Iterator[Chunk]:
+    """Searching the text is far quicker than walking every tree."""
+    source, word = document.source, re.compile(rf"{re.escape(name)}(?<!\w.{{{len(name)}}})(?!\w)")
+    found = word.finditer(document.buffer.text)
+    return iter(dict.fromkeys(source.chunk_at(match.start()) for match in found))
+
+
+def _variable_uses(document: Document, owner: Located, variable: Variable) -> list[Reference]:
+    name, nodes = variable.name.text, list(walk(owner.procedure))
+    written = set(map(_written_by, nodes))
+    uses = [
+        Reference(node.span.shifted(owner.base), "write" if node in written else "read")
+        for node in nodes
+        if isinstance(node, Name) and node.variable is variable
+    ]
+    # Text that recovery skipped has no nodes, but a rename must not leave it behind.
+    namesakes = [node for node in nodes if isinstance(node, Variable) and node.name.text == name]
+    if namesakes == [variable]:
+        understood = {node.first.start for node in nodes if isinstance(node, Name | Call)}
+        uses += [
+            Reference(token.span.shifted(owner.base), "read")
+            for token in document.source.chunk_at(owner.base).tokens
+            if token.text == name
+            and variable.name.start < token.start < owner.procedure.last.end
+            and token.start not in understood
+        ]
+    return uses
+
+
+def _written_by(node: Node) -> Node | None:
+    if isinstance(node, Assignment):
+        return without_parentheses(node.target)
+    if isinstance(node, CAssignment):
+        return without_parentheses(node.left)
+    if isinstance(node, CUnary) and node.operator.kind in ("++", "--"):
+        return without_parentheses(node.operand)
+    return None

@@ -1,0 +1,91 @@
+"""References, highlights and rename. A language takes part by giving its `Names`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Generic
+
+from lsprotocol import types
+from pygls.exceptions import JsonRpcException
+
+from wlp4.semantics.document import Document
+from wlp4.text.diagnostics import Edit, Span
+from wlp4_server.ide.references import Reference, references
+from wlp4_server.ide.rename import RenameError, prepare_rename, rename
+from wlp4_server.lsp.server import Server
+from wlp4_server.lsp.store import AnalysisT, OpenDocument
+
+_HIGHLIGHTS = {
+    "text": types.DocumentHighlightKind.Text,
+    "read": types.DocumentHighlightKind.Read,
+    "write": types.DocumentHighlightKind.Write,
+}
+
+
+def register(server: Server) -> None:
+    Names(references, prepare_rename, rename).register(server, Document)
+
+
+@dataclass(frozen=True)
+class Names(Generic[AnalysisT]):
+    references: Callable[[AnalysisT, int], list[Reference]]
+    prepare_rename: Callable[[AnalysisT, int], Span]
+    rename: Callable[[AnalysisT, int, str], list[Edit]]
+
+    def register(self, server: Server, language: type[AnalysisT]) -> None:
+        server.on_document(types.TEXT_DOCUMENT_REFERENCES, language, self._references)
+        server.on_document(types.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT, language, self._highlights)
+        server.on_document(types.TEXT_DOCUMENT_PREPARE_RENAME, language, self._prepare_rename)
+        server.on_document(types.TEXT_DOCUMENT_RENAME, language, self._rename)
+
+    def _references(
+        self, server: Server, document: OpenDocument[AnalysisT], params: types.ReferenceParams
+    ) -> list[types.Location]:
+        positions = document.positions
+        return [
+            types.Location(document.uri, positions.range(found.span))
+            for found in self.references(document.analysis, positions.offset(params.position))
+            if params.context.include_declaration or not found.is_declaration
+        ]
+
+    def _highlights(
+        self,
+        server: Server,
+        document: OpenDocument[AnalysisT],
+        params: types.DocumentHighlightParams,
+    ) -> list[types.DocumentHighlight]:
+        positions = document.positions
+        return [
+            types.DocumentHighlight(positions.range(found.span), _HIGHLIGHTS[found.access])
+            for found in self.references(document.analysis, positions.offset(params.position))
+        ]
+
+    def _prepare_rename(
+        self, server: Server, document: OpenDocument[AnalysisT], params: types.PrepareRenameParams
+    ) -> types.Range:
+        positions = document.positions
+        with _explaining_refusal():
+            span = self.prepare_rename(document.analysis, positions.offset(params.position))
+        return positions.range(span)
+
+    def _rename(
+        self, server: Server, document: OpenDocument[AnalysisT], params: types.RenameParams
+    ) -> types.WorkspaceEdit:
+        positions = document.positions
+        offset = positions.offset(params.position)
+        with _explaining_refusal():
+            found = self.rename(document.analysis, offset, params.new_name.strip())
+        edits = [types.TextEdit(positions.range(span), text) for span, text in found]
+        if not server.client.announced("workspace.workspace_edit.document_changes"):
+            return types.WorkspaceEdit(changes={document.uri: edits})
+        # With the version, the editor can refuse edits for a text that has changed since.
+        target = types.OptionalVersionedTextDocumentIdentifier(document.uri, document.version)
+        return types.WorkspaceEdit(document_changes=[types.TextDocumentEdit(target, edits)])
+
+
+@contextmanager
+def _explaining_refusal() -> Iterator[None]:
+    try:
+        yield
+    except RenameError as error:
+        raise JsonRpcException(str(error), types.LSPErrorCodes.RequestFailed.value) from None
