@@ -101,7 +101,7 @@ def expected():
 def test_the_meaning_stays(expected, program, newline):
     fixed = fix_all(program.replace("; ", ";\n").replace("\n", newline))
     result = wlp4.run(fixed, ARGUMENTS, max_steps=10**6)
-    assert (result.stdout, result.value) == expected[program], fixed
+    assert (result.stdout, result.return_value) == expected[program], fixed
     assert set(re.findall(r"\r\n?|\n", fixed)) == {newline}
     for comment in re.findall(r"(?://|/\*|\n \*) ([\w ]+\w)", program):
         assert comment in fixed
@@ -113,4 +113,4 @@ def test_in_the_long_dialect(expected, program):
     fixed = fix_all(re.sub(r"\bint\b", "long", program.replace("2147483648", "2147483647 - 1")))
     assert not re.search(r"\bint\b", fixed)
     result = wlp4.run(re.sub(r"\blong\b", "int", fixed), ARGUMENTS, max_steps=10**6)
-    assert (result.stdout, result.value) == expected[program], fixed
+    assert (result.stdout, result.return_value) == expected[program], fixed

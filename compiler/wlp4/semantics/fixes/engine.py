@@ -50,7 +50,7 @@ def fix_all(text: str) -> str:
 def apply_safe_fixes(text: str) -> Fixed:
     """Round by round, since a fix may uncover a habit, or leave one for another fix."""
     codes: list[str] = []
-    seen = set()
+    seen: set[int] = set()
     while hash(text) not in seen and len(seen) < _MOST_ROUNDS:
         seen.add(hash(text))
         edits: list[Edit] = []

@@ -1,12 +1,15 @@
-"""Quick fixes, and the action that applies every safe one."""
+"""Quick fixes, and the action that applies every safe one.
+
+The fixes are imported on first use, so that the server starts sooner.
+"""
 
 from collections.abc import Sequence
+from typing import Any
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcContentModified
 
 from wlp4.semantics.document import Document
-from wlp4.semantics.fixes.engine import fix_all, fixes_for
 from wlp4.text.diagnostics import Diagnostic, Edit, Span, has_errors
 from wlp4_server.lsp.server import Server
 from wlp4_server.lsp.store import OpenDocument
@@ -61,6 +64,8 @@ def _quick_fixes(
     diagnostic: Diagnostic,
     context: types.CodeActionContext,
 ) -> list[types.CodeAction]:
+    from wlp4.semantics.fixes.engine import fixes_for
+
     range_ = document.positions.range(diagnostic.span)
     shown = [d for d in context.diagnostics if (d.code, d.range) == (diagnostic.code, range_)]
     may_prefer = server.client.announced("text_document.code_action.is_preferred_support")
@@ -92,13 +97,17 @@ def _fix_all(
 
 
 def _has_several_safe_fixes(analysis: Document, diagnostics: list[Diagnostic]) -> bool:
+    from wlp4.semantics.fixes.engine import fixes_for
+
     errors = (each for each in diagnostics if each.severity == "error")
     fixable = (each for each in errors if any(fix.safe for fix in fixes_for(analysis, each)))
     return bool(next(fixable, None) and next(fixable, None))
 
 
-def _all_edits(document: OpenDocument[Document]) -> list[Edit]:
+def _all_edits(document: OpenDocument[Any]) -> list[Edit]:
     """One edit, from the first line that changes to the last."""
+    from wlp4.semantics.fixes.engine import fix_all
+
     old = document.analysis.buffer.text
     before, after = old.splitlines(True), fix_all(old).splitlines(True)
     end = len(old)
@@ -113,7 +122,7 @@ def _all_edits(document: OpenDocument[Document]) -> list[Edit]:
 
 
 def _workspace_edit(
-    server: Server, document: OpenDocument[Document], edits: list[Edit]
+    server: Server, document: OpenDocument[Any], edits: list[Edit]
 ) -> types.WorkspaceEdit:
     ordered = sorted(edits, key=lambda edit: edit.span)
     changes = [types.TextEdit(document.positions.range(span), text) for span, text in ordered]
