@@ -6,13 +6,12 @@ from collections import Counter
 from wlp4.api import Problem, problems_of
 from wlp4.cli.arguments import command_parser
 from wlp4.cli.excerpts import print_diagnostics
-from wlp4.cli.sources import STANDARD_STREAM, Source, expand, file_problem, read_source
+from wlp4.cli.sources import STANDARD_STREAM, Source, expand, read_source, save
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import counted, say, write_bytes
 from wlp4.semantics.document import Document
 from wlp4.semantics.lints.codes import WARNINGS
 from wlp4.text.diagnostics import has_errors
-from wlp4.text.files import write_atomically
 
 
 def check(argv: list[str]) -> Status:
@@ -82,10 +81,7 @@ def _fix(path: str, source: Source) -> str:
     if path == STANDARD_STREAM:
         write_bytes(source.file.encode(text))
     elif text != source.file.text:
-        try:
-            write_atomically(path, source.file.encode(text))
-        except OSError as error:
-            raise CommandError(f"cannot write {path}: {file_problem(path, error)}") from None
+        save(path, source.file.encode(text))
     if codes:
         kinds = (code if n == 1 else f"{code} ({n:,})" for code, n in Counter(codes).most_common())
         say(f"{source.name}: fixed {counted(len(codes), 'error')}: {', '.join(kinds)}")

@@ -111,3 +111,16 @@ def test_on_the_corpus_only_programs_with_errors_change_and_only_once():
         if fixed != text:
             assert has_errors(Document(text).diagnostics()), name
             assert fix_all(fixed) == fixed, name
+
+
+@pytest.mark.xfail(strict=True, reason="recovery takes the `int` for a slip, not a declaration")
+def test_a_declaration_that_hides_another():
+    text = in_wain("if (a < b) { int a = 1; println(a); } else {}")
+    assert "int a2 = 1;" in fix_all(text)
+
+
+@pytest.mark.parametrize("shift", range(5))
+def test_a_procedure_with_more_errors_than_the_parser_reads_loses_nothing(shift):
+    body = "b = +b;\n  " * shift + "if (a > 1 && b > 2) a++;\n  println(-a);\n  " * 50
+    printed = wlp4.run(fix_all(in_wain(body)), (2, 3)).stdout
+    assert printed.split() == [b"%d" % -a for a in range(3, 53)]

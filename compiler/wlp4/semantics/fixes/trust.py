@@ -5,7 +5,7 @@ from functools import lru_cache
 from wlp4.semantics.document import Document
 from wlp4.semantics.fixes.site import Site
 from wlp4.syntax.habits import MESSAGES
-from wlp4.syntax.tree import Procedure
+from wlp4.syntax.tree import Procedure, Statement, path_to
 
 _UNDERSTOOD = MESSAGES.keys() - {"else-after-while"} | {
     "block-comment",
@@ -25,8 +25,12 @@ def may_rewrite(site: Site) -> bool:
         return True
     if has_guesses(site.document, procedure, site.base):
         return False
-    return is_whole(procedure) or (
-        code not in _FAR_REACHING and (site.node is None or bool(site.node.last.text))
+    if is_whole(procedure):
+        return True
+    # A statement that the parser left open seems to reach to the end of the chunk.
+    path = path_to(procedure, site.diagnostic.span.start)
+    return code not in _FAR_REACHING and any(
+        isinstance(node, Statement) and node.last.text for node in path
     )
 
 
