@@ -42,7 +42,7 @@ class _Writer:
         """Side effects are only ever on the two sides of a sequence point."""
         pure = self.pure(names)
         if depth == 0:
-            effects = ["x++", "--y", "(x += 2)", "(y = say(x))", "bump(&m)", "m", "(*(&m))++"]
+            effects = ["x++", "--y", "(x += 2)", "(y = say(x)) % 2", "bump(&m)", "m", "(*(&m))++"]
             return self.rng.choice([pure, f"say({pure})", self.rng.choice(effects)])
         left, right, third = (self.value(self.rng.randrange(depth), names) for _ in range(3))
         operator = self.rng.choice(["<", "<=", "==", "!=", ">", ">="])
@@ -61,7 +61,8 @@ class _Writer:
         size = self.rng.randrange(4)
         statements = [self.statement(depth - 1, looping, names) for _ in range(size)]
         lines = ["  " + line for statement in statements for line in statement]
-        if size == 1 and header != "do" and header and self.rng.random() < 0.6:
+        is_single = size == 1 and statements[0][0] != "m++;"
+        if is_single and header not in ("do", "") and self.rng.random() < 0.6:
             return [header, *lines]
         return [f"{header} {{".strip(), *lines, "}"]
 
@@ -78,7 +79,8 @@ class _Writer:
             return [rng.choice(forms) + note]
         kind = rng.choice(["if", "if", "if", "else", "else", "while", "for", "for", "do", "bare"])
         if kind == "bare":
-            return self.body("", depth, looping, names)
+            # Straight after an `if`, a block reads as an `else` that lacks its keyword.
+            return ["m++;", *self.body("", depth, looping, names)]
         if kind in ("if", "else"):
             lines = self.body(f"if ({value})", depth, looping, names)
             if kind == "else":
