@@ -17,7 +17,8 @@ BODIES = [
     "int* p = new int; *p = (int) a;; b = *p; delete p; return b;",
     "int x, *p, y = 2; int z = a + y, w = z * 2; int v = -1; x = w; p = &x; return *p + v;",
     "int x = 1; while (a > 0) { int x = 5, y = a; x = x + y; println(x); a = a - 1; } return x;",
-    "if (a < b) { int t = a, u = t; println(u); } else { int t; t = b; } int t, k = 9; t = k; return t;",
+    "if (a < b) { int t = a, u = t; println(u); } else { int t; t = b; } "
+    "int t, k = 9; t = k; return t;",
     "println(a); int c = 4; int d = c + a; int e; e = d; if (a < b) { int a; a = 1; } else {} "
     "return e + a;",
     "int v[3], w[2]; v[0] = a; w[1] = b; int u[a]; u[1] = 2; return v[0] + w[1] * u[1];",
