@@ -17,7 +17,7 @@ from wlp4.semantics.fixes.control.effects import (
     reads_memory,
     type_of,
 )
-from wlp4.semantics.fixes.control.rewrite import Lines, Rewrite, UnfixableError
+from wlp4.semantics.fixes.control.rewrite import MOST_LEVELS, Lines, Rewrite, UnfixableError
 from wlp4.syntax.c_tree import CAssignment, CBinary, Conditional, CUnary, ExpressionStatement
 from wlp4.syntax.tree import (
     AddressOf,
@@ -168,6 +168,8 @@ def comparison(rewrite: Rewrite, test: Expression, before: Lines, inverted: bool
 def value(rewrite: Rewrite, node: Expression, before: Lines) -> str:
     if not needs_statements(node):
         return rewrite.source(node)
+    if isinstance(node, Binary) and len(node.chain()) > MOST_LEVELS:
+        raise UnfixableError
     if isinstance(node, Parenthesized) and _becomes_name(node):
         return value(rewrite, node.operand, before)
     if is_truth(node) or isinstance(node, Conditional):

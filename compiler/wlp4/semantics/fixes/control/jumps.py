@@ -7,7 +7,7 @@ for as long as no jump has been taken.
 
 from collections.abc import Mapping, Sequence
 
-from wlp4.semantics.fixes.control.effects import needs_statements
+from wlp4.semantics.fixes.control.effects import needs_statements, type_of
 from wlp4.semantics.fixes.control.expressions import (
     assign_to,
     branch,
@@ -15,10 +15,17 @@ from wlp4.semantics.fixes.control.expressions import (
     is_plain,
     simple_statement,
 )
-from wlp4.semantics.fixes.control.rewrite import Item, Lines, Loop, Rewrite, UnfixableError
+from wlp4.semantics.fixes.control.rewrite import (
+    MOST_LEVELS,
+    Item,
+    Lines,
+    Loop,
+    Rewrite,
+    UnfixableError,
+)
 from wlp4.semantics.fixes.control.scopes import declared_in, loop_start, require_no_capture
 from wlp4.syntax.c_tree import BareStatement, DoWhile, For
-from wlp4.syntax.tree import Block, Expression, If, Node, Number, Return, Statement
+from wlp4.syntax.tree import Block, Expression, If, Node, Number, Return, Statement, Type
 
 Jumps = Mapping[str, tuple[str, ...]]
 """The kinds of jump that are being removed, each with the flags that it must set."""
@@ -51,6 +58,8 @@ def _always_jumps(node: Node | None, jumps: Jumps) -> bool:
 
 
 def _sequence(rewrite: Rewrite, items: Sequence[Item], jumps: Jumps) -> Lines:
+    if sum(bool(jumps_from(item.statement) & jumps.keys()) for item in items) > MOST_LEVELS:
+        raise UnfixableError
     lines: Lines = []
     for index, item in enumerate(items):
         statement = item.statement
@@ -110,6 +119,8 @@ def _statement(rewrite: Rewrite, statement: Statement, jumps: Jumps) -> Lines:
         raise UnfixableError
     flags = [rewrite.setting(flag, 1) for flag in jumps[statement.first.text]]
     if isinstance(statement, Return):
+        if type_of(statement.value) is Type.POINTER:
+            raise UnfixableError
         return assign_to(rewrite, rewrite.result, statement.value) + flags
     return flags
 

@@ -31,6 +31,9 @@ from wlp4.text.diagnostics import Edit, Span, apply_edits
 Lines = list[str]
 Loop = While | For | DoWhile
 
+MOST_LEVELS = 200
+"""A rewrite that would nest deeper is not offered: it would be slow, and nobody could read it."""
+
 _LINE_BREAK = re.compile(r"\r\n?|\n")
 _DISCARD = re.compile(r"unused\d*")
 
