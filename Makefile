@@ -24,7 +24,7 @@ lint: .venv/.installed-dev
 
 lock: .venv/.installed-dev
 	$(BIN)/python -m pip install --quiet uv
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header \
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header \
 		--no-annotate pyproject.toml --output-file requirements.lock
 
 .venv/.installed: pyproject.toml requirements.lock

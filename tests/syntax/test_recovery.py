@@ -93,6 +93,12 @@ def test_a_guessed_token_is_no_habit():
     check_errors(in_wain("int «if»;"), "keyword-as-name")
 
 
+def test_a_name_declared_again_in_the_manner_of_c_is_no_slip():
+    body = "«for» (int i = 0; i < a; i++) {} «int i = 0;»"
+    check_errors(in_wain(body), "for-loop", "late-declaration")
+    check_errors(in_wain("", "«static» int f() { return 1; }\n"), "c-type")
+
+
 def test_most_slips_give_exactly_their_own_error():
     rng = random.Random(0)
     programs = [generate(seed, size=2).source for seed in range(10)]

@@ -102,6 +102,7 @@ class _Checker:
         self.guessing = False
         """The statement in hand was repaired, so what is wrong with it may be our own doing."""
         self.guessed: set[Variable] = set()
+        self.block_scoped: set[Variable] = set()
         self.nameless = 0
         self.hidden: list[Variable] | None = None
         """Inside a block, the variables that its declarations hide (as in C; WLP4 has none)."""
@@ -117,9 +118,11 @@ class _Checker:
         earlier = self.variables.get(name)
         if self.guessing:
             self.guessed.add(variable)
+        if self.hidden is not None:
+            self.block_scoped.add(variable)
         if not name:
             self.nameless += 1
-        elif earlier is None or earlier in self.guessed:
+        elif earlier is None or earlier in self.guessed or self.has_ended(earlier):
             self.variables[name] = variable
         elif self.hidden is not None:
             self.hidden.append(earlier)
@@ -132,6 +135,10 @@ class _Checker:
             )
             if earlier.type is not variable.type:
                 self.guessed.add(earlier)
+
+    def has_ended(self, variable: Variable) -> bool:
+        """Was it declared in a block, while we are now outside every block?"""
+        return self.hidden is None and variable in self.block_scoped
 
     def name(self, node: Name, is_read: bool = True) -> Type:
         node.variable = variable = self.variables.get(node.first.text)

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Optional
 
-from wlp4.syntax.c_statements import CStatementParser
+from wlp4.syntax.c_statements import C_TYPES, CStatementParser
 from wlp4.syntax.c_tree import BareStatement, CDeclaration, DoWhile, For
 from wlp4.syntax.habits import habits_in_test
 from wlp4.syntax.parser import NestingError
@@ -137,6 +137,9 @@ class PhraseParser(CStatementParser):
             self.seek(start + 2)
             self.expect(ID, "a name")
             self.note("using-namespace", Node(first, self.expect(";")))
+        elif first.text in C_TYPES - {"int"} and self.peek(1).kind == END:
+            # The start of `unsigned int f(...)`, whose `int` begins the next chunk.
+            self.note("c-type", self.advance())
         elif not self.at_type():
             raise self.error("a procedure")
         elif self.after_name().kind in ("=", ";", ",", "["):

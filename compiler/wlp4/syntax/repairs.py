@@ -21,6 +21,7 @@ _LOOK_BACK = 8
 _FAR_BACK = 60
 _LOOK_AHEAD = 20
 _ENOUGH_PROGRESS = 4
+_BLOCK_SCOPED = ("nested-declaration", "for-loop")
 
 # How unlikely each kind of slip is. Any other error, of syntax or type, counts 1.
 _MISSPELT_KEYWORD = 0.6
@@ -109,10 +110,15 @@ class RepairSearch:
     def instead_of_habit(self, state: State, end: int) -> Repair | None:
         """The phrase up to `end` parses as C. Is a slip the better explanation?"""
         marked = {habit.span.start for habit in self._parser.habits[state.counts[0] :]}
+        # With C's block scopes in play, a name declared again is meant, and no stray `int`.
+        scoped = any(habit.code in _BLOCK_SCOPED for habit in self._parser.habits)
         candidates = [
             # Dropping a name always "mends" its being undeclared, which must not count for it.
             repair._replace(cost=repair.cost + _drops_name(repair))
             for repair in self._near(state, end, marked)
+            if not (
+                scoped and repair.removed and repair.removed.kind == "int" and not repair.inserted
+            )
         ]
         return self._best(state, end, candidates, Repair(0, end, None, None))
 

@@ -113,7 +113,6 @@ def test_on_the_corpus_only_programs_with_errors_change_and_only_once():
             assert fix_all(fixed) == fixed, name
 
 
-@pytest.mark.xfail(strict=True, reason="recovery takes the `int` for a slip, not a declaration")
 def test_a_declaration_that_hides_another():
     text = in_wain("if (a < b) { int a = 1; println(a); } else {}")
     assert "int a2 = 1;" in fix_all(text)

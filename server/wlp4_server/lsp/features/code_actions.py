@@ -9,6 +9,7 @@ from typing import Any
 from lsprotocol import types
 from pygls.exceptions import JsonRpcContentModified
 
+from wlp4.semantics.dialect import conversion_to_int
 from wlp4.semantics.document import Document
 from wlp4.text.diagnostics import Diagnostic, Edit, Span, has_errors
 from wlp4_server.lsp.server import Server
@@ -16,13 +17,14 @@ from wlp4_server.lsp.store import OpenDocument
 
 _QUICK_FIX = types.CodeActionKind.QuickFix
 _FIX_ALL = types.CodeActionKind.SourceFixAll
+_REWRITE = types.CodeActionKind.RefactorRewrite
 
 # Where fixing all cannot wait until it is chosen, it is offered unasked only up to this size.
 _LARGEST_FIXED_UNASKED = 4000
 
 
 def register(server: Server) -> None:
-    options = types.CodeActionOptions([_QUICK_FIX, _FIX_ALL], resolve_provider=True)
+    options = types.CodeActionOptions([_QUICK_FIX, _FIX_ALL, _REWRITE], resolve_provider=True)
     server.on_document(types.TEXT_DOCUMENT_CODE_ACTION, Document, _code_actions, options)
     server.feature(types.CODE_ACTION_RESOLVE)(_resolve)
 
@@ -45,6 +47,9 @@ def _code_actions(
             actions += _fix_all(server, document, _QUICK_FIX, asked=False)
     if only and _is_among(_FIX_ALL, only) and has_errors(diagnostics):
         actions += _fix_all(server, document, _FIX_ALL, asked=True)
+    if (not only or _is_among(_REWRITE, only)) and (fix := conversion_to_int(document.analysis)):
+        edit = _workspace_edit(server, document, list(fix.edits))
+        actions.append(types.CodeAction(fix.title, _REWRITE, edit=edit))
     return actions
 
 
