@@ -94,7 +94,7 @@ def test_a_guessed_token_is_no_habit():
 
 
 def test_a_name_declared_again_in_the_manner_of_c_is_no_slip():
-    body = "«for» (int i = 0; i < a; i++) {} «int i = 0;»"
+    body = "«for» (int i = 0; i < a; i++) {} «int i = 0»;"
     check_errors(in_wain(body), "for-loop", "late-declaration")
     check_errors(in_wain("", "«static» int f() { return 1; }\n"), "c-type")
 

@@ -37,16 +37,15 @@ def add_compiler_arguments(parser: argparse.ArgumentParser) -> None:
 def compile_source(
     source: Source, compiler: Callable[[Document], T], confirm: Callable[[str], bool] | None = None
 ) -> T:
-    """Show the diagnostics on stderr and, unless there is an error among them, compile.
+    """Compile, or show the errors on stderr. Warnings are left to `check`.
 
     With `confirm`, offer to compile a `long` program as `int`, this once.
     """
     document = Document(source.file.text)
-    diagnostics = document.diagnostics()
-    print_diagnostics(source.name, document.buffer, diagnostics, sys.stderr)
-    errors = sum(diagnostic.severity == "error" for diagnostic in diagnostics)
-    if errors:
-        raise CommandError(f"{source.name} has {counted(errors, 'error')}", Status.INVALID_INPUT)
+    if errors := [each for each in document.diagnostics() if each.severity == "error"]:
+        print_diagnostics(source.name, document.buffer, errors, sys.stderr)
+        message = f"{source.name} has {counted(len(errors), 'error')}"
+        raise CommandError(message, Status.INVALID_INPUT)
     try:
         if document.dialect == "long":
             document = _converted(source, document, confirm)

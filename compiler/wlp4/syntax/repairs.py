@@ -117,7 +117,7 @@ class RepairSearch:
             repair._replace(cost=repair.cost + _drops_name(repair))
             for repair in self._near(state, end, marked)
             if not (
-                scoped and repair.removed and repair.removed.kind == "int" and not repair.inserted
+                scoped and repair.removed and repair.removed.kind == "int" and not repair.opened
             )
         ]
         return self._best(state, end, candidates, Repair(0, end, None, None))
