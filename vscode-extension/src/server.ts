@@ -1,0 +1,11 @@
+import type * as vscode from "vscode";
+import type { LanguageClient } from "vscode-languageclient/node";
+
+/** The language server, as the features built on it see it. */
+export interface Server {
+  /** The running client; undefined, after telling the user why, if none can run. */
+  client(): Promise<LanguageClient | undefined>;
+  /** Fires with each new client: after the first start and after every restart. */
+  readonly onDidStart: vscode.Event<LanguageClient>;
+  readonly log: vscode.LogOutputChannel;
+}
