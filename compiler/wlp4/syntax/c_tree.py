@@ -18,9 +18,10 @@ from wlp4.syntax.tree import (
 )
 
 
-@dataclass(slots=True, eq=False)
 class CLiteral(Expression):
     """`'a'`, `0x1F`, `"text"` or a number that is too large."""
+
+    __slots__ = ()
 
 
 @dataclass(slots=True, eq=False)
@@ -40,24 +41,28 @@ class Cast(Unary):
         return self.operand.children() if is_malloc else (self.operand,)
 
 
-@dataclass(slots=True, eq=False)
 class SizeOf(Expression):
     """`sizeof(int)`"""
 
+    __slots__ = ()
 
-@dataclass(slots=True, eq=False)
+
 class NewSingle(Expression):
     """`new int`, with no size."""
 
+    __slots__ = ()
 
-@dataclass(slots=True, eq=False)
+
 class CBinary(Operation):
     """`&&`, `||`, the bitwise operators and the shifts."""
 
+    __slots__ = ()
 
-@dataclass(slots=True, eq=False)
+
 class CAssignment(Operation):
     """`=` as an expression, or `+=` and its kin."""
+
+    __slots__ = ()
 
 
 @dataclass(slots=True, eq=False)
@@ -104,9 +109,10 @@ class CDeclaration(Statement):
         return sorted([*self.parts, *self.sizes], key=lambda node: node.last.start)
 
 
-@dataclass(slots=True, eq=False)
 class BareStatement(Statement):
     """`break;`, `continue;`, `return;` or a lone `;`, as `first` tells."""
+
+    __slots__ = ()
 
 
 @dataclass(slots=True, eq=False)

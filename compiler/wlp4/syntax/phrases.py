@@ -56,7 +56,9 @@ class State(NamedTuple):
     statements: Statements
     declaring: bool
     returned: bool
-    counts: tuple[int, int, int]
+    habit_count: int
+    procedure_count: int
+    piece_count: int
 
 
 class PhraseParser(CStatementParser):
@@ -78,13 +80,17 @@ class PhraseParser(CStatementParser):
     def save(self) -> State:
         counts = (len(self.habits), len(self.finished), len(self.pieces))
         return State(
-            self.position, self.frame, self.statements, self.declaring, self.returned, counts
+            self.position, self.frame, self.statements, self.declaring, self.returned, *counts
         )
 
     def restore(self, state: State) -> None:
-        position, self.frame, self.statements, self.declaring, self.returned, counts = state
-        del self.habits[counts[0] :], self.finished[counts[1] :], self.pieces[counts[2] :]
-        self.seek(position)
+        """Go back to an earlier state."""
+        self.seek(state.position)
+        self.frame, self.statements = state.frame, state.statements
+        self.declaring, self.returned = state.declaring, state.returned
+        del self.habits[state.habit_count :]
+        del self.finished[state.procedure_count :]
+        del self.pieces[state.piece_count :]
 
     def step(self) -> None:
         """Parse one phrase, or raise ParseError."""

@@ -34,6 +34,10 @@ _PLAINLY_C = frozenset(
     | {"number-too-large", "void-procedure"}
 )
 
+# In tokens.
+_LONGEST_REACHED_INTO = 20
+_EARLY_IN_PHRASE = 3
+
 
 def parse_with_recovery(
     tokens: list[Token], text: str, dialect: str, reusable: Mapping[Token, Statement], judge: Judge
@@ -105,11 +109,17 @@ class _Recovery:
         if repair is not None:
             self.carry_out(repair, state)
             return
-        is_simple = parser.frame is state.frame and parser.statements is not None
-        is_simple = is_simple and isinstance(
-            parser.statements and parser.statements[0], Assignment | Declaration | KeywordStatement
+        self.previous = state if self.was_plain_statement(state) else None
+
+    def was_plain_statement(self, state: State) -> bool:
+        """Was the phrase since `state` one simple statement of WLP4?"""
+        parser = self.parser
+        return (
+            parser.frame is state.frame
+            and parser.statements is not None
+            and isinstance(parser.statements[0], Assignment | Declaration | KeywordStatement)
+            and len(parser.habits) == state.habit_count
         )
-        self.previous = state if is_simple and len(parser.habits) == state.counts[0] else None
 
     def step(self) -> None:
         parser = self.parser
@@ -170,7 +180,7 @@ class _Recovery:
 
     def instead_of_habit(self, state: State) -> Repair | None:
         parser = self.parser
-        if all(habit.code in _PLAINLY_C for habit in parser.habits[state.counts[0] :]):
+        if all(habit.code in _PLAINLY_C for habit in parser.habits[state.habit_count :]):
             return None
         end = parser.position
         start = self.reach_back(state, state.position)
@@ -183,10 +193,10 @@ class _Recovery:
 
     def reach_back(self, state: State, failure: int) -> State:
         """A mistake seen early in a phrase may lie in the statement before it."""
-        is_near = self.previous is not None and state.position - self.previous.position <= 20
-        return (
-            self.previous if self.previous and is_near and failure - state.position < 3 else state
-        )
+        previous = self.previous
+        if previous is None or state.position - previous.position > _LONGEST_REACHED_INTO:
+            return state
+        return previous if failure - state.position < _EARLY_IN_PHRASE else state
 
     def return_to(self, state: State, start: State) -> None:
         """Go forward again to `state` after a search from `start`."""
@@ -212,7 +222,10 @@ class _Recovery:
         self.layout.unclosed += repair.opened
         parser.last_repair = repair.position
         parser.restore(state)
-        is_certain = any(fix.safe for fix in error.fixes)
+        self.parse_past(repair, state, is_certain=any(fix.safe for fix in error.fixes))
+
+    def parse_past(self, repair: Repair, state: State, is_certain: bool) -> None:
+        parser = self.parser
         while parser.position <= repair.position and parser.token.kind != END:
             resume = parser.save()
             parser.guessing = not is_certain and self.is_in_next_phrase(repair.position)
@@ -226,8 +239,8 @@ class _Recovery:
         if not is_certain:
             # What a guessed token looks like is no habit of the user's.
             guess = parser.tokens[repair.position].start
-            noted = parser.habits[state.counts[0] :]
-            parser.habits[state.counts[0] :] = [
+            noted = parser.habits[state.habit_count :]
+            parser.habits[state.habit_count :] = [
                 habit for habit in noted if not habit.span.start <= guess <= habit.span.end
             ]
         self.previous = None

@@ -109,7 +109,7 @@ class RepairSearch:
 
     def instead_of_habit(self, state: State, end: int) -> Repair | None:
         """The phrase up to `end` parses as C. Is a slip the better explanation?"""
-        marked = {habit.span.start for habit in self._parser.habits[state.counts[0] :]}
+        marked = {habit.span.start for habit in self._parser.habits[state.habit_count :]}
         # With C's block scopes in play, a name declared again is meant, and no stray `int`.
         scoped = any(habit.code in _BLOCK_SCOPED for habit in self._parser.habits)
         candidates = [
@@ -221,8 +221,8 @@ class RepairSearch:
         repair.undo(parser.tokens)
         if reach < to_match:
             return reach, repair.cost
-        habits = {habit.code for habit in parser.habits[state.counts[0] :]}
-        pieces = parser.pieces[state.counts[2] :]
+        habits = {habit.code for habit in parser.habits[state.habit_count :]}
+        pieces = parser.pieces[state.piece_count :]
         variables = self._variables if state.frame else {}
         self.budget -= len(variables) // 32
         return reach, repair.cost + len(habits) + self._judge(variables, pieces)
@@ -243,12 +243,12 @@ class RepairSearch:
         )
 
     def _catch_up_with_variables(self, state: State) -> None:
-        for piece in self._parser.pieces[self._pieces_seen : state.counts[2]]:
+        for piece in self._parser.pieces[self._pieces_seen : state.piece_count]:
             if isinstance(piece, Procedure):
                 self._variables = {}
             else:
                 self._variables.update((each.name.text, each) for each in _declared_by(piece))
-        self._pieces_seen = state.counts[2]
+        self._pieces_seen = state.piece_count
 
 
 def _declared_by(piece: Node) -> Iterator[Variable]:

@@ -70,14 +70,12 @@ class Number(Expression):
         return int(self.first.text or "0")
 
 
-@dataclass(slots=True, eq=False)
 class Null(Expression):
-    pass
+    __slots__ = ()
 
 
-@dataclass(slots=True, eq=False)
 class GetChar(Expression):
-    pass
+    __slots__ = ()
 
 
 @dataclass(slots=True, eq=False)
@@ -88,24 +86,28 @@ class Unary(Expression):
         return (self.operand,)
 
 
-@dataclass(slots=True, eq=False)
 class Parenthesized(Unary):
     """`(operand)`"""
 
+    __slots__ = ()
 
-@dataclass(slots=True, eq=False)
+
 class AddressOf(Unary):
     """`&operand`"""
 
+    __slots__ = ()
 
-@dataclass(slots=True, eq=False)
+
 class Dereference(Unary):
     """`*operand`"""
 
+    __slots__ = ()
 
-@dataclass(slots=True, eq=False)
+
 class New(Unary):
     """`new int[operand]`"""
+
+    __slots__ = ()
 
 
 @dataclass(slots=True, eq=False)
@@ -144,9 +146,10 @@ class Binary(Operation):
         return links
 
 
-@dataclass(slots=True, eq=False)
 class Comparison(Operation):
     """The test of an `if` or `while`."""
+
+    __slots__ = ()
 
 
 @dataclass(slots=True, eq=False)
@@ -192,9 +195,10 @@ class Block(Statement):
         return self.statements
 
 
-@dataclass(slots=True, eq=False)
 class Scope(Statement):
     """A C statement whose declarations are its own, as a `for` loop's are."""
+
+    __slots__ = ()
 
 
 @dataclass(slots=True, eq=False)
@@ -252,24 +256,20 @@ class KeywordStatement(Statement):
         return (self.value,)
 
 
-@dataclass(slots=True, eq=False)
 class Println(KeywordStatement):
-    pass
+    __slots__ = ()
 
 
-@dataclass(slots=True, eq=False)
 class Putchar(KeywordStatement):
-    pass
+    __slots__ = ()
 
 
-@dataclass(slots=True, eq=False)
 class Delete(KeywordStatement):
-    pass
+    __slots__ = ()
 
 
-@dataclass(slots=True, eq=False)
 class Return(KeywordStatement):
-    pass
+    __slots__ = ()
 
 
 @dataclass(slots=True, eq=False)
