@@ -16,6 +16,11 @@ from wlp4.mips.module import Module
 from wlp4.semantics.document import Document
 from wlp4.text.diagnostics import has_errors
 
+LEVELS: tuple[str, ...] = ("O0",)
+"""The optimisation levels. The command line and the editors offer exactly these."""
+
+DEFAULT_LEVEL = "O0"
+
 
 class CompileError(ValueError):
     """The document cannot become a MIPS program. The message says why."""
@@ -31,7 +36,9 @@ class DialectError(CompileError):
         )
 
 
-def compile_to_ir(document: Document) -> ir.Module:
+def compile_to_ir(document: Document, level: str = DEFAULT_LEVEL) -> ir.Module:
+    if level not in LEVELS:
+        raise CompileError(f"the optimisation level must be {' or '.join(LEVELS)}, not {level}")
     if has_errors(document.diagnostics()):
         raise CompileError("the program has errors")
     if document.dialect != "int":
@@ -39,21 +46,23 @@ def compile_to_ir(document: Document) -> ir.Module:
     return lower(document, WORD_SIZE)
 
 
-def compile_to_assembly(document: Document) -> list[Item]:
+def compile_to_assembly(document: Document, level: str = DEFAULT_LEVEL) -> list[Item]:
     """It imports the runtime. An item's `origin` is its source line, counted from 1."""
-    return select_instructions(compile_to_ir(document)).items
+    return select_instructions(compile_to_ir(document, level)).items
 
 
-def compile_to_merl(document: Document) -> Module:
+def compile_to_merl(document: Document, level: str = DEFAULT_LEVEL) -> Module:
     """It imports the runtime. `write_merl` makes a file of it."""
-    return assemble(compile_to_assembly(document))
+    return assemble(compile_to_assembly(document, level))
 
 
-def compile_program(document: Document, heap_size: int = DEFAULT_HEAP) -> Program:
+def compile_program(
+    document: Document, heap_size: int = DEFAULT_HEAP, level: str = DEFAULT_LEVEL
+) -> Program:
     """Linked with as much of the runtime as it uses."""
     if not 0 <= heap_size <= MAX_HEAP:
         raise CompileError(f"the heap must be from 0 to {MAX_HEAP:,} bytes, not {heap_size:,}")
-    code = compile_to_ir(document)
+    code = compile_to_ir(document, level)
     assembly = select_instructions(code)
     compiled = assemble(assembly.items)
     imported = {symbol.name for symbol in compiled.imports}

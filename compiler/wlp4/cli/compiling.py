@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from typing import TypeVar
 
-from wlp4.backend.driver import CompileError, DialectError
+from wlp4.backend.driver import DEFAULT_LEVEL, LEVELS, CompileError, DialectError
 from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP
 from wlp4.cli.arguments import integer
 from wlp4.cli.excerpts import print_diagnostics
@@ -23,7 +23,13 @@ T = TypeVar("T")
 def add_compiler_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a WLP4 program, or - for stdin")
     parser.add_argument(
-        "-O", choices=["0"], default="0", metavar="LEVEL", help="-O0: do not optimise (the default)"
+        "-O",
+        dest="level",
+        type=lambda suffix: f"O{suffix}",
+        choices=LEVELS,
+        default=DEFAULT_LEVEL.removeprefix("O"),
+        metavar="LEVEL",
+        help="-O0: do not optimise (the default)",
     )
     parser.add_argument(
         "--heap",

@@ -1,8 +1,12 @@
-"""Declarations and their comments, as a reader is shown them."""
+"""Declarations, their comments and other source, as a reader is shown them."""
+
+import re
 
 from wlp4.semantics.document import Located
 from wlp4.syntax.tree import Procedure, Variable
 from wlp4.text.buffer import Buffer
+
+_LONGEST_EXCERPT = 60
 
 
 def declaration(variable: Variable, dialect: str) -> str:
@@ -26,3 +30,9 @@ def comment_above(buffer: Buffer, located: Located) -> str:
             break
         lines.append(text.lstrip("/").removeprefix(" "))
     return "\n".join(reversed(lines)).strip("\n")
+
+
+def excerpt(source: str) -> str:
+    """`source` on one short line, without its comments."""
+    line = " ".join(re.sub(r"//[^\r\n]*", "", source).split())
+    return line if len(line) <= _LONGEST_EXCERPT else line[: _LONGEST_EXCERPT - 3] + "..."

@@ -1,15 +1,13 @@
 """Hover: the type of a variable or subexpression, or a procedure's signature and comment."""
 
-import re
 from typing import NamedTuple
 
 from wlp4.semantics.document import Document
 from wlp4.syntax.tree import Comparison, Expression, Type
 from wlp4.text.diagnostics import Span
 from wlp4_server.ide.cursor import Occurrence, expression_at, occurrence_at
-from wlp4_server.ide.describe import comment_above, declaration, signature
+from wlp4_server.ide.describe import comment_above, declaration, excerpt, signature
 
-_LONGEST_EXCERPT = 60
 _OPERATOR_CHARACTERS = frozenset("+-*/%<>=!&")
 
 
@@ -43,7 +41,7 @@ def _describe_name(document: Document, occurrence: Occurrence) -> Hover:
 
 
 def _describe_expression(document: Document, span: Span, expression: Expression) -> Hover | None:
-    code = _excerpt(document.buffer.text[span.start : span.end])
+    code = excerpt(document.buffer.text[span.start : span.end])
     if isinstance(expression, Comparison):
         # A test is not a value in WLP4, so it has no type of its own.
         compared = expression.left.type
@@ -53,9 +51,3 @@ def _describe_expression(document: Document, span: Span, expression: Expression)
     if expression.type is Type.UNKNOWN:
         return None
     return Hover(span, f"{code} : {expression.type.spelled(document.dialect)}")
-
-
-def _excerpt(source: str) -> str:
-    """`source` on one short line, without its comments."""
-    line = " ".join(re.sub(r"//[^\r\n]*", "", source).split())
-    return line if len(line) <= _LONGEST_EXCERPT else line[: _LONGEST_EXCERPT - 3] + "..."

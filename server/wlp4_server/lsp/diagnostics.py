@@ -31,9 +31,7 @@ def publish_due(server: Server, interrupted: Callable[[], bool]) -> None:
         if interrupted():
             return
         server.diagnostics_due.remove(uri)
-        server.protocol.send_plain(
-            {"method": types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, "params": params}
-        )
+        server.protocol.notify_plain(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, params)
 
 
 def _params(server: Server, uri: str) -> dict[str, Any]:

@@ -59,6 +59,9 @@ class Protocol(LanguageServerProtocol):
         """Send a message that is already plain data, at a fraction of the cost of a typed one."""
         self._send_data({"jsonrpc": self.VERSION, **message})
 
+    def notify_plain(self, method: str, params: dict[str, Any]) -> None:
+        self.send_plain({"method": method, "params": params})
+
     def _dispatch(self, message: dict[str, Any]) -> None:
         method = message.get("method")
         if method == types.EXIT:

@@ -14,6 +14,7 @@ from wlp4_server.lsp.client import Client
 from wlp4_server.lsp.protocol import Protocol, make_converter
 from wlp4_server.lsp.settings import Settings
 from wlp4_server.lsp.store import AnalysisT, OpenDocument, Store
+from wlp4_server.runner.messages import Input
 
 DocumentHandler = Callable[["Server", OpenDocument[AnalysisT], Any], object]
 CommandHandler = Callable[["Server", types.ExecuteCommandParams], Awaitable[object]]
@@ -33,6 +34,8 @@ class Server(LanguageServer):
         self.settings_request: Future[Any] | None = None
         """The one request for settings whose answer would still be news."""
         self.diagnostics_due: set[str] = set()
+        self.run_inputs: dict[str, asyncio.Queue[Input]] = {}
+        """What the editor has typed for each named run that is under way."""
         self.wake = asyncio.Event()
         """Set when the main loop has something to do."""
         self._document_handlers: dict[str, dict[type, DocumentHandler[Any]]] = {}

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from wlp4.backend.driver import DEFAULT_LEVEL, LEVELS
+from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP
 from wlp4.semantics.lints.codes import WARNINGS
 
 SECTION = "wlp4"
@@ -13,6 +15,9 @@ SECTION = "wlp4"
 class Settings:
     diagnostics: str = "onType"
     disabled_warnings: frozenset[str] = frozenset()
+    optimisation: str = DEFAULT_LEVEL
+    max_steps: int | None = None
+    heap: int = DEFAULT_HEAP
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +48,20 @@ _OPTIONS = {
         _is_choice_of_warnings,
         f"true, false, or an object that gives true or false for any of {', '.join(WARNINGS)}",
         _disabled_warnings,
+    ),
+    "optimisation": _Option(
+        "optimisation", lambda value: value in LEVELS, " or ".join(f'"{each}"' for each in LEVELS)
+    ),
+    "maxSteps": _Option(
+        "max_steps",
+        lambda value: type(value) is int and value >= 0,
+        "a whole number of instructions, or 0 for no limit",
+        lambda value: value or None,
+    ),
+    "heap": _Option(
+        "heap",
+        lambda value: type(value) is int and 0 <= value <= MAX_HEAP,
+        f"a whole number of bytes from 0 to {MAX_HEAP}",
     ),
 }
 

@@ -1,4 +1,4 @@
-"""The child process: compiles one program and runs it. It must start fast, so no pygls here."""
+"""The child process: runs one program, or makes one view. It must start fast, so no pygls here."""
 
 import codecs
 import io
@@ -6,20 +6,25 @@ import os
 import sys
 import threading
 import time
+from queue import SimpleQueue
 from typing import BinaryIO, NoReturn, cast
 
 from wlp4.backend.driver import CompileError, compile_program
 from wlp4.emulator.explain import Fault
 from wlp4.emulator.session import LaunchError, run_program
 from wlp4.semantics.document import Document
+from wlp4_server.ide.views import make_view
 from wlp4_server.runner.messages import (
     Finished,
     Frame,
+    Input,
+    InputWanted,
     Job,
     Message,
     Output,
     Problem,
     Progress,
+    ViewJob,
     decode,
     encode,
 )
@@ -28,29 +33,32 @@ _SECONDS_BETWEEN_REPORTS = 0.25
 
 
 def main() -> NoReturn:
-    line = sys.stdin.buffer.readline()
-    if line.endswith(b"\n"):
-        job = decode(line)
-        assert isinstance(job, Job)
-        threading.Thread(target=_exit_with_server, daemon=True).start()
-        _send(_run(job))
+    inbox: SimpleQueue[Message] = SimpleQueue()
+    threading.Thread(target=_listen, args=[inbox], daemon=True).start()
+    match inbox.get():
+        case Job() as job:
+            _send(_run(job, inbox))
+        case ViewJob(source, view, level):
+            _send(make_view(Document(source), view, level))
     os._exit(0)
 
 
-def _exit_with_server() -> NoReturn:
-    """However the server ends, the system closes its end of the pipe."""
-    while os.read(sys.stdin.fileno(), 4096):
-        pass
+def _listen(inbox: SimpleQueue[Message]) -> NoReturn:
+    """However the server ends, the system closes its end of the pipe, and we end too."""
+    # Not `sys.stdin`: after an exception, Python aborts if it finds a thread still reading that.
+    with open(sys.stdin.fileno(), "rb", closefd=False) as pipe:
+        while (line := pipe.readline()).endswith(b"\n"):
+            inbox.put(decode(line))
     os._exit(1)
 
 
-def _run(job: Job) -> Finished:
+def _run(job: Job, inbox: SimpleQueue[Message]) -> Finished:
     document = Document(job.source)
     errors = [each for each in document.diagnostics() if each.severity == "error"]
     if errors:
         line = document.buffer.line_of(errors[0].span.start) + 1
         return _invalid(errors[0].message, line)
-    stdin = io.BytesIO(job.stdin.encode(errors="replace"))
+    stdin = _TypedInput(inbox) if job.stdin is None else io.BytesIO(_as_bytes(job.stdin))
     stdout = _CappedOutput(job.max_output)
     reported = time.monotonic()
 
@@ -61,9 +69,9 @@ def _run(job: Job) -> Finished:
             _send(Progress(steps))
 
     try:
-        program = compile_program(document)
+        program = compile_program(document, job.heap, job.level)
         outcome = run_program(
-            program, job.args, stdin, cast(BinaryIO, stdout), job.max_steps, report
+            program, job.args, cast(BinaryIO, stdin), stdout, job.max_steps, report
         )
     except (CompileError, LaunchError) as error:
         return _invalid(str(error))
@@ -79,6 +87,28 @@ def _invalid(message: str, line: int | None = None) -> Finished:
 def _problem(fault: Fault) -> Problem:
     stack = [Frame(procedure=name, line=line, calls=calls) for name, line, calls in fault.stack]
     return Problem(message=fault.message, line=fault.line, stack=stack)
+
+
+def _as_bytes(text: str) -> bytes:
+    return text.encode(errors="replace")  # JSON can carry half of a surrogate pair.
+
+
+class _TypedInput:
+    """The program's stdin, as it comes from the editor."""
+
+    def __init__(self, inbox: SimpleQueue[Message]) -> None:
+        self._inbox = inbox
+        self._unread = io.BytesIO()
+        self._has_ended = False
+
+    def read(self, size: int) -> bytes:
+        while not (block := self._unread.read(size)) and not self._has_ended:
+            if self._inbox.empty():
+                _send(InputWanted())
+            typed = self._inbox.get()
+            assert isinstance(typed, Input)
+            self._unread, self._has_ended = io.BytesIO(_as_bytes(typed.text)), typed.is_last
+        return block
 
 
 class _CappedOutput:

@@ -1,21 +1,42 @@
 """What the server and the child say to each other: one JSON object on each line.
 
-The server sends a `Job`, and then keeps the child's stdin open: its end tells the child to stop.
-The child sends any number of `Output` and `Progress`, then one `Finished`. Each line names its
-kind, so either side can learn a new one.
+The server sends a `Job` or a `ViewJob`, then any `Input`, and keeps the child's stdin open: its
+end tells the child to stop. For a `Job` the child sends any number of `Output`, `Progress` and
+`InputWanted`, then one `Finished`; for a `ViewJob`, one `View`. Each line names its kind, so
+either side can learn a new one.
 """
 
 import json
-from typing import Literal, NamedTuple, TypedDict
+from typing import Literal, NamedTuple, TypedDict, get_args
+
+from wlp4_server.ide.views import View
 
 
 class Job(NamedTuple):
     source: str
     args: list[int]
-    stdin: str
+    stdin: str | None
+    """With None, the program waits for `Input`."""
     max_steps: int | None
     max_output: int
     """Bytes of output to send. The program runs on past this, unheard."""
+    level: str
+    heap: int
+
+
+class ViewJob(NamedTuple):
+    source: str
+    view: str
+    level: str
+
+
+class Input(NamedTuple):
+    text: str
+    is_last: bool
+
+
+class InputWanted(NamedTuple):
+    """The program has read all of its input so far, and waits for more."""
 
 
 class Output(NamedTuple):
@@ -48,8 +69,9 @@ class Finished(NamedTuple):
     truncated: bool = False
 
 
-Message = Job | Output | Progress | Finished
-_KINDS = {kind.__name__: kind for kind in (Job, Output, Progress, Finished)}
+Event = Output | Progress | InputWanted
+Message = Job | ViewJob | Input | Event | Finished | View
+_KINDS = {kind.__name__: kind for kind in get_args(Message)}
 
 
 def encode(message: Message) -> bytes:

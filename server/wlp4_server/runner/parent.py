@@ -4,17 +4,28 @@ import asyncio
 import contextlib
 import subprocess
 import sys
-from collections.abc import Callable
+from asyncio.subprocess import Process
+from collections.abc import AsyncIterator, Callable
 from pathlib import Path
 
-from wlp4_server.runner.messages import Finished, Job, Output, Progress, decode, encode
+from wlp4_server.ide.views import View
+from wlp4_server.runner.messages import (
+    Event,
+    Finished,
+    Input,
+    Job,
+    Message,
+    ViewJob,
+    decode,
+    encode,
+)
 
 # The child takes our module path before it imports anything, so it finds the packages where we
 # did, even in a bundle. -P keeps the working folder off the path until then.
 _BOOTSTRAP = (
     "import sys; sys.path[:] = sys.argv[1:]; import wlp4_server.runner.child as c; c.main()"
 )
-_LONGEST_LINE = 64 * 1024 * 1024
+_LONGEST_LINE = 256 * 1024 * 1024
 
 if sys.platform == "win32":
     _CREATION_FLAGS = subprocess.CREATE_NO_WINDOW
@@ -23,11 +34,49 @@ else:
 
 
 class ChildError(Exception):
-    """The child ended without saying how the run went."""
+    """The child ended without saying how its job went."""
 
 
-async def run_in_child(job: Job, listener: Callable[[Output | Progress], None]) -> Finished:
-    """Run `job` to its end. Cancelling this kills the child."""
+async def run_in_child(
+    job: Job, inputs: asyncio.Queue[Input], listener: Callable[[Event], None]
+) -> Finished:
+    """Run `job` to its end, passing on `inputs` as they come. Cancelling this kills the child."""
+    async with _child(job) as child:
+        forwarding = asyncio.create_task(_forward(inputs, child))
+        try:
+            while isinstance(message := await _receive(child), Event):
+                listener(message)
+                await asyncio.sleep(0)  # Reading does not yield while lines are waiting.
+        finally:
+            forwarding.cancel()
+    assert isinstance(message, Finished)
+    return message
+
+
+async def view_in_child(job: ViewJob) -> View:
+    """Cancelling this kills the child."""
+    async with _child(job) as child:
+        view = await _receive(child)
+    assert isinstance(view, View)
+    return view
+
+
+async def _forward(inputs: asyncio.Queue[Input], child: Process) -> None:
+    assert child.stdin
+    while not child.stdin.is_closing():
+        child.stdin.write(encode(await inputs.get()))
+
+
+async def _receive(child: Process) -> Message:
+    assert child.stdout
+    line = await child.stdout.readline()
+    if not line.endswith(b"\n"):
+        raise ChildError(f"Its process ended with status {await child.wait()}.")
+    return decode(line)
+
+
+@contextlib.asynccontextmanager
+async def _child(job: Job | ViewJob) -> AsyncIterator[Process]:
     child = await asyncio.create_subprocess_exec(
         *(sys.executable, "-P", "-c", _BOOTSTRAP, *_module_path()),
         stdin=subprocess.PIPE,
@@ -35,17 +84,11 @@ async def run_in_child(job: Job, listener: Callable[[Output | Progress], None]) 
         limit=_LONGEST_LINE,
         creationflags=_CREATION_FLAGS,
     )
-    assert child.stdin and child.stdout
+    assert child.stdin
     try:
         child.stdin.write(encode(job))
-        while (line := await child.stdout.readline()).endswith(b"\n"):
-            match decode(line):
-                case Finished() as finished:
-                    await child.wait()
-                    return finished
-                case Output() | Progress() as event:
-                    listener(event)
-        raise ChildError(f"The emulator's process ended with status {await child.wait()}.")
+        yield child
+        await child.wait()
     finally:
         with contextlib.suppress(ProcessLookupError):
             child.kill()

@@ -11,6 +11,7 @@ from wlp4_server.lsp.features import (
     run,
     structure,
     sync,
+    views,
 )
 
 GROUPS = (
@@ -24,4 +25,5 @@ GROUPS = (
     code_actions,
     formatting,
     run,
+    views,
 )

@@ -7,6 +7,7 @@ from wlp4.text.diagnostics import Span
 from wlp4_server.ide.inlay_hints import inlay_hints
 from wlp4_server.ide.run_lens import run_lens
 from wlp4_server.ide.semantic_tokens import KINDS, MODIFIERS, semantic_tokens
+from wlp4_server.lsp.features.run import describe_wain
 from wlp4_server.lsp.server import Server
 from wlp4_server.lsp.store import OpenDocument
 
@@ -74,6 +75,6 @@ def _code_lenses(
     lens = run_lens(document.analysis)
     if lens is None:
         return []
-    argument = {"uri": document.uri, "takesArray": lens.takes_array, "parameters": lens.parameters}
+    argument = {"uri": document.uri, **describe_wain(lens)}
     command = types.Command(title="Run", command=RUN_IN_EMULATOR, arguments=[argument])
     return [types.CodeLens(document.positions.range(lens.span), command)]

@@ -56,7 +56,8 @@ def _apply(server: Server, section: object) -> None:
     for complaint in complaints:
         server.window_show_message(types.ShowMessageParams(types.MessageType.Warning, complaint))
     other_warnings = settings.disabled_warnings != server.settings.disabled_warnings
-    if other_warnings or (settings != server.settings and settings.diagnostics == "onType"):
+    now_on_type = (server.settings.diagnostics, settings.diagnostics) == ("onSave", "onType")
+    if other_warnings or now_on_type:
         for document in server.documents:
             document.analysis.disabled_warnings = settings.disabled_warnings
             server.schedule_diagnostics(document.uri)

@@ -1,37 +1,59 @@
-"""The `wlp4.run` command."""
+"""The commands `wlp4.run` and `wlp4.describe`, and the notifications of an interactive run."""
 
-from collections.abc import Sequence
+import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcInternalError, JsonRpcInvalidParams
 
+from wlp4_server.ide.run_lens import RunLens, run_lens
+from wlp4_server.lsp.arguments import read_argument
 from wlp4_server.lsp.progress import progress
 from wlp4_server.lsp.server import Server
-from wlp4_server.runner.messages import Job, Output, Progress
+from wlp4_server.lsp.settings import Settings
+from wlp4_server.runner.messages import Event, Input, InputWanted, Job, Output, Progress
 from wlp4_server.runner.parent import ChildError, run_in_child
 
 MAX_OUTPUT = 1024 * 1024
-"""Bytes of a program's output that are returned."""
+"""Bytes of a program's output that reach the editor."""
 
 
 def register(server: Server) -> None:
     server.on_command("wlp4.run", _run)
+    server.on_command("wlp4.describe", _describe)
+    server.feature("wlp4/input")(_input)
 
 
 async def _run(server: Server, params: types.ExecuteCommandParams) -> dict[str, Any]:
-    job = _read_job(server, params.arguments or ())
+    document, given = read_argument(server, params, "{uri, args, stdin?, maxSteps?, runId?}")
+    job = _read_job(document.analysis.buffer.text, given, server.settings)
+    run_id = given.get("runId")
     output: list[str] = []
-    with progress(server, "Running WLP4", params.work_done_token) as report:
 
-        def listen(event: Output | Progress) -> None:
-            if isinstance(event, Output):
-                output.append(event.text)
-            else:
-                report(f"{event.steps:,} steps")
+    def notify(method: str, **fields: str) -> None:
+        if run_id is not None:
+            server.protocol.notify_plain(method, {"runId": run_id, **fields})
+
+    with (
+        _inputs(server, run_id) as inputs,
+        progress(server, "Running WLP4", params.work_done_token) as report,
+    ):
+
+        def listen(event: Event) -> None:
+            match event:
+                case Output(text):
+                    output.append(text)
+                    notify("wlp4/output", text=text)
+                case InputWanted():
+                    report("waiting for input")
+                    notify("wlp4/inputWanted")
+                case Progress(steps):
+                    report(f"{steps:,} steps")
 
         try:
-            finished = await run_in_child(job, listen)
+            finished = await run_in_child(job, inputs, listen)
         except (ChildError, OSError) as error:
             raise JsonRpcInternalError(f"Could not run the program. {error}") from error
     return {
@@ -44,22 +66,47 @@ async def _run(server: Server, params: types.ExecuteCommandParams) -> dict[str, 
     }
 
 
-def _read_job(server: Server, arguments: Sequence[Any]) -> Job:
-    if len(arguments) != 1 or not isinstance(arguments[0], dict):
-        raise JsonRpcInvalidParams("wlp4.run takes one argument: {uri, args, stdin?, maxSteps?}.")
-    # Lua has one kind of empty table, so Neovim may send `{}` for no integers.
-    given = {key: value for key, value in arguments[0].items() if value not in (None, {})}
-    uri, args = given.get("uri"), given.get("args", [])
-    stdin, max_steps = given.get("stdin", ""), given.get("maxSteps")
-    if not isinstance(uri, str):
-        raise JsonRpcInvalidParams("`uri` must be the URI of an open document.")
-    document = server.documents.get(uri)
-    if document is None:
-        raise JsonRpcInvalidParams(f"`uri` must name an open document, and {uri} is not open.")
+def _read_job(source: str, given: dict[str, Any], settings: Settings) -> Job:
+    args, max_steps = given.get("args", []), given.get("maxSteps", settings.max_steps)
+    stdin = given.get("stdin", None if "runId" in given else "")
     if not isinstance(args, list) or any(type(arg) is not int for arg in args):
         raise JsonRpcInvalidParams("`args` must be a list of integers, such as [3, 4].")
-    if not isinstance(stdin, str):
-        raise JsonRpcInvalidParams("`stdin` must be a string.")
+    for name in ("stdin", "runId"):
+        if not isinstance(given.get(name, ""), str):
+            raise JsonRpcInvalidParams(f"`{name}` must be a string.")
     if max_steps is not None and (type(max_steps) is not int or max_steps < 0):
         raise JsonRpcInvalidParams("`maxSteps` must be a whole number that is not negative.")
-    return Job(document.analysis.buffer.text, args, stdin, max_steps, MAX_OUTPUT)
+    return Job(source, args, stdin, max_steps, MAX_OUTPUT, settings.optimisation, settings.heap)
+
+
+@contextmanager
+def _inputs(server: Server, run_id: str | None) -> Iterator[asyncio.Queue[Input]]:
+    """Where `wlp4/input` arrives while this run lasts."""
+    if run_id is None:
+        yield asyncio.Queue()
+        return
+    if run_id in server.run_inputs:
+        raise JsonRpcInvalidParams(f"`runId` must be new, and {run_id!r} is still running.")
+    server.run_inputs[run_id] = asyncio.Queue()
+    try:
+        yield server.run_inputs[run_id]
+    finally:
+        del server.run_inputs[run_id]
+
+
+def _input(server: Server, params: object) -> None:
+    run_id, text = getattr(params, "runId", None), getattr(params, "text", None) or ""
+    if not isinstance(run_id, str) or not isinstance(text, str):
+        raise JsonRpcInvalidParams("wlp4/input takes {runId, text} or {runId, eof: true}.")
+    if inputs := server.run_inputs.get(run_id):
+        inputs.put_nowait(Input(text, is_last=getattr(params, "eof", None) is True))
+
+
+async def _describe(server: Server, params: types.ExecuteCommandParams) -> dict[str, Any] | None:
+    document, _ = read_argument(server, params, "{uri}")
+    lens = run_lens(document.analysis)
+    return describe_wain(lens) if lens else None
+
+
+def describe_wain(lens: RunLens) -> dict[str, Any]:
+    return {"takesArray": lens.takes_array, "parameters": lens.parameters}

@@ -1,0 +1,67 @@
+"""The tokens and the typed tree as text. Both show what there is of a program with errors."""
+
+import re
+from collections.abc import Iterator
+
+from wlp4.ir.printer import PrintedLine
+from wlp4.semantics.document import Document
+from wlp4.syntax import tree
+from wlp4.syntax.course_kinds import course_kind
+
+DEEPEST_INDENT = 32
+"""A long sum is as deep as it is long, so indenting all the way would take quadratic room."""
+
+_WORD_BOUNDARY = re.compile(r"(?<=[a-z])(?=[A-Z])")
+
+
+def token_lines(document: Document) -> Iterator[PrintedLine]:
+    for chunk in document.source.chunks:
+        base = document.source.base(chunk)
+        for token in chunk.tokens:
+            text = f"{course_kind(token) or 'INVALID'} {_printable(token.text)}"
+            yield PrintedLine(text, document.buffer.line_of(base + token.start) + 1)
+
+
+def tree_lines(document: Document) -> Iterator[PrintedLine]:
+    for index, (procedure, base) in enumerate(document.procedures()):
+        if index > 0:
+            yield PrintedLine("", None)
+        pending: list[tuple[tree.Node, int]] = [(procedure, 0)]
+        while pending:
+            node, depth = pending.pop()
+            token = node.operator if isinstance(node, tree.Operation) else node.first
+            text = _indent(depth) + _printable(_label(node, document.dialect))
+            yield PrintedLine(text, document.buffer.line_of(base + token.start) + 1)
+            pending += [(child, depth + 1) for child in reversed(node.children())]
+
+
+def _indent(depth: int) -> str:
+    return "  " * depth if depth <= DEEPEST_INDENT else f"{'  ' * DEEPEST_INDENT}[{depth}] "
+
+
+def _label(node: tree.Node, dialect: str) -> str:
+    kind = _WORD_BOUNDARY.sub("-", type(node).__name__).lower()
+    label = f"{kind} {_spelling(node)}".rstrip()
+    # A test is not a value in WLP4, so it has no type.
+    if isinstance(node, tree.Variable | tree.Expression) and type(node) is not tree.Comparison:
+        return f"{label} : {node.type.spelled(dialect)}"
+    return label
+
+
+def _spelling(node: tree.Node) -> str:
+    match node:
+        case tree.Procedure() | tree.Variable():
+            return node.name.text
+        case tree.Operation():
+            return node.operator.text
+        case tree.Name() | tree.Number() | tree.Call():
+            return node.first.text
+        case _:
+            return ""
+
+
+def _printable(text: str) -> str:
+    """A `/* */` comment or stray text may hold line breaks and control characters."""
+    if text.isprintable():
+        return text
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
