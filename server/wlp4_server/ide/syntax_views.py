@@ -11,7 +11,7 @@ from wlp4.syntax.course_kinds import course_kind
 DEEPEST_INDENT = 32
 """A long sum is as deep as it is long, so indenting all the way would take quadratic room."""
 
-_WORD_BOUNDARY = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_WORD_BOUNDARY = re.compile(r"(?<=.)(?=[A-Z])")
 
 
 def token_lines(document: Document) -> Iterator[PrintedLine]:
