@@ -1,0 +1,95 @@
+/** Run in Emulator and Stop. There is one run at a time, in one terminal. */
+
+import * as vscode from "vscode";
+import type { LanguageClient } from "vscode-languageclient/node";
+
+import type { Server } from "../server";
+import { chooseSource, editorsOf, nameOf } from "../views/sources";
+import { describeArguments } from "./arguments";
+import { type Launch, prepare } from "./prepare";
+import { placesIn, type ReportLine } from "./report";
+import { Run } from "./run";
+import { RunTerminal } from "./terminal";
+
+interface SourceLink extends vscode.TerminalLink {
+  readonly source: vscode.Uri;
+  readonly line: number;
+}
+
+export function registerRun(context: vscode.ExtensionContext, server: Server): void {
+  let screen: RunTerminal | undefined;
+  let run: Run | undefined;
+
+  async function runInEmulator(target?: unknown): Promise<void> {
+    const document = await chooseSource(target);
+    const client = document && (await server.client());
+    const launch = client && (await prepare(client, document, context.workspaceState));
+    if (!launch) {
+      return;
+    }
+    run?.stop();
+    screen ??= new RunTerminal({
+      typed: (keys) => run?.type(keys),
+      closed: () => {
+        run?.stop();
+        screen = run = undefined;
+      },
+    });
+    screen.clear();
+    screen.say(heading(document, launch));
+    screen.terminal.show(true);
+    run = new Run(client, document, screen);
+    void run.start(launch.values);
+  }
+
+  function listenTo(client: LanguageClient): void {
+    const named = (runId: string) => (run?.id === runId ? run : undefined);
+    client.onNotification("wlp4/output", ({ runId, text }: { runId: string; text: string }) => {
+      named(runId)?.showOutput(text);
+    });
+    client.onNotification("wlp4/inputWanted", ({ runId }: { runId: string }) => {
+      named(runId)?.wantInput();
+    });
+  }
+
+  context.subscriptions.push(
+    server.onDidStart(listenTo),
+    vscode.commands.registerCommand("wlp4.runInEmulator", runInEmulator),
+    vscode.commands.registerCommand("wlp4.stop", () => run?.stop()),
+    vscode.window.registerTerminalLinkProvider({
+      provideTerminalLinks: ({ terminal, line }) =>
+        run && terminal === screen?.terminal ? linksIn(line, run.document) : [],
+      handleTerminalLink: follow,
+    }),
+    new vscode.Disposable(() => screen?.terminal.dispose()),
+  );
+}
+
+function heading(document: vscode.TextDocument, { values, signature }: Launch): ReportLine[] {
+  const lines = [`Running ${nameOf(document.uri)} with ${describeArguments(values, signature)}`];
+  if (/\bgetchar\b/.test(document.getText())) {
+    lines.push("Type its input here. Enter sends a line, Ctrl+D ends the input, Ctrl+C stops.");
+  }
+  return lines.map((text) => ({ text, style: "quiet" }));
+}
+
+function linksIn(text: string, document: vscode.TextDocument): SourceLink[] {
+  if (document.isUntitled && document.isClosed) {
+    return [];
+  }
+  return placesIn(text, nameOf(document.uri)).map((place) => ({
+    ...place,
+    source: document.uri,
+    tooltip: `Go to line ${place.line}`,
+  }));
+}
+
+async function follow({ source, line }: SourceLink): Promise<void> {
+  const document = await vscode.workspace.openTextDocument(source);
+  const target = document.lineAt(Math.min(line, document.lineCount) - 1);
+  const start = target.range.start.with({ character: target.firstNonWhitespaceCharacterIndex });
+  await vscode.window.showTextDocument(document, {
+    viewColumn: editorsOf(source)[0]?.viewColumn ?? vscode.ViewColumn.One,
+    selection: new vscode.Range(start, start),
+  });
+}

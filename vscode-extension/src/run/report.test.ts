@@ -1,0 +1,46 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import { placesIn, type RunResult, report } from "./report";
+
+function lines(result: Partial<RunResult>): string[] {
+  const usual = { returnValue: 0, steps: 1234, truncated: false, fault: null };
+  return report({ status: "ok", ...usual, ...result }, "a.wlp4").map((line) => line.text);
+}
+
+test("a run ends with its result and steps, and owns up to lost output", () => {
+  assert.deepEqual(lines({}), ["wain returned 0", "1,234 steps"]);
+  assert.match(lines({ truncated: true }).join("\n"), /^There was more output/);
+});
+
+test("a fault gives its place and the calls under way", () => {
+  const stack = [
+    { procedure: "f", line: 2, calls: 1 },
+    { procedure: "g", line: 5, calls: 3000 },
+  ];
+  assert.deepEqual(lines({ status: "fault", fault: { message: "oops", line: 2, stack } }), [
+    "a.wlp4:2: fault: oops",
+    "  in f at a.wlp4:2",
+    "  called from g at a.wlp4:5 (3,000 times)",
+    "1,234 steps",
+  ]);
+});
+
+test("the middle of a deep stack is counted", () => {
+  const stack = Array.from({ length: 110 }, () => ({ procedure: "f", line: 1, calls: 2 }));
+  const shown = lines({ status: "fault", fault: { message: "oops", line: 1, stack } });
+  assert.deepEqual([shown.length, shown[6]], [13, "  ... 200 more calls ..."]);
+});
+
+test("a program that never ran has no steps", () => {
+  const fault = { message: "no", line: null, stack: [] };
+  assert.deepEqual(lines({ status: "invalid", fault }), ["a.wlp4: error: no"]);
+});
+
+test("places are found whatever the file is called", () => {
+  assert.deepEqual(placesIn("  in f at a (1).wlp4:12 (2 times)", "a (1).wlp4"), [
+    { startIndex: 10, length: 13, line: 12 },
+  ]);
+  assert.equal(placesIn("Untitled-1:3: fault", "Untitled-1")[0]?.line, 3);
+  assert.deepEqual(placesIn("data.wlp4:3 a.wlp4:0 a-wlp4:1", "a.wlp4"), []);
+});

@@ -1,0 +1,84 @@
+/** The lines that end a run, and the places in the source that they name. */
+
+import type { Style } from "./screen";
+
+export interface Frame {
+  readonly procedure: string;
+  readonly line: number;
+  readonly calls: number;
+}
+
+/** The server's answer to `wlp4.run`. Lines count from 1. */
+export interface RunResult {
+  readonly status: "ok" | "invalid" | "fault" | "limit";
+  readonly returnValue: number | null;
+  readonly steps: number;
+  readonly truncated: boolean;
+  readonly fault: {
+    readonly message: string;
+    readonly line: number | null;
+    readonly stack: readonly Frame[];
+  } | null;
+}
+
+export interface ReportLine {
+  readonly text: string;
+  readonly style?: Style;
+}
+
+export interface Place {
+  readonly startIndex: number;
+  readonly length: number;
+  readonly line: number;
+}
+
+const STACK_ENDS_SHOWN = 5;
+const KINDS = { ok: "", invalid: "error", fault: "fault", limit: "step limit" };
+
+export function report(result: RunResult, name: string): ReportLine[] {
+  const lines: ReportLine[] = [];
+  const { fault, status } = result;
+  if (result.truncated) {
+    lines.push({ text: "There was more output than can be shown.", style: "warning" });
+  }
+  if (fault === null) {
+    lines.push({ text: `wain returned ${result.returnValue}`, style: "success" });
+  } else {
+    const place = fault.line === null ? name : `${name}:${fault.line}`;
+    lines.push({ text: `${place}: ${KINDS[status]}: ${fault.message}`, style: "error" });
+    lines.push(...stackLines(fault.stack, name).map((text) => ({ text })));
+  }
+  if (status !== "invalid") {
+    const advice = status === "limit" ? " (the limit is the setting wlp4.maxSteps)" : "";
+    lines.push({ text: counted(result.steps, "step") + advice, style: "quiet" });
+  }
+  return lines;
+}
+
+function stackLines(stack: readonly Frame[], name: string): string[] {
+  const lines = stack.map(
+    ({ procedure, line, calls }, index) =>
+      `  ${index === 0 ? "in" : "called from"} ${procedure} at ${name}:${line}` +
+      (calls > 1 ? ` (${counted(calls, "time")})` : ""),
+  );
+  const middle = stack.slice(STACK_ENDS_SHOWN, -STACK_ENDS_SHOWN);
+  if (middle.length > 1) {
+    const calls = middle.reduce((sum, frame) => sum + frame.calls, 0);
+    lines.splice(STACK_ENDS_SHOWN, middle.length, `  ... ${counted(calls, "more call")} ...`);
+  }
+  return lines;
+}
+
+function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** Each `name:line` in a line of the terminal. */
+export function placesIn(text: string, name: string): Place[] {
+  const literal = name.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+  return [...text.matchAll(new RegExp(`(?<!\\S)${literal}:([1-9]\\d*)`, "g"))].map((match) => ({
+    startIndex: match.index,
+    length: match[0].length,
+    line: Number(match[1]),
+  }));
+}

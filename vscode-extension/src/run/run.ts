@@ -1,0 +1,97 @@
+/** One run of a program: the server's side of it joined to the terminal. */
+
+import { randomUUID } from "node:crypto";
+
+import * as vscode from "vscode";
+import type { LanguageClient } from "vscode-languageclient/node";
+
+import { askServer, messageOf, nameOf } from "../views/sources";
+import { LineEditor } from "./lineEditor";
+import { type ReportLine, type RunResult, report } from "./report";
+import { printable } from "./screen";
+import type { RunTerminal } from "./terminal";
+
+export class Run {
+  readonly id = randomUUID();
+  private readonly cancellation = new vscode.CancellationTokenSource();
+  private readonly lineEditor = new LineEditor();
+  private hasTakenFocus = false;
+  private ended = false;
+
+  constructor(
+    private readonly client: LanguageClient,
+    readonly document: vscode.TextDocument,
+    private readonly screen: RunTerminal,
+  ) {}
+
+  async start(args: readonly number[]): Promise<void> {
+    setRunning(true);
+    try {
+      const result = await askServer<RunResult>(
+        this.client,
+        "wlp4.run",
+        this.document,
+        { args, runId: this.id },
+        this.cancellation.token,
+      );
+      this.end(report(result, nameOf(this.document.uri)));
+    } catch (error) {
+      this.end([{ text: `The run ended early: ${messageOf(error)}`, style: "error" }]);
+    }
+  }
+
+  /** Ends the run here and now, without waiting for the server to agree. */
+  stop(): void {
+    this.cancellation.cancel();
+    this.end([{ text: "Stopped.", style: "warning" }]);
+  }
+
+  showOutput(text: string): void {
+    if (!this.ended) {
+      this.screen.write(this.lineEditor.hide() + printable(text) + this.lineEditor.show());
+    }
+  }
+
+  /** Only the first time, or a user who has gone back to the source would lose their place. */
+  wantInput(): void {
+    if (!this.ended && !this.hasTakenFocus) {
+      this.hasTakenFocus = true;
+      this.screen.terminal.show();
+    }
+  }
+
+  type(keys: string): void {
+    if (this.ended) {
+      return;
+    }
+    const { echo, input, endOfInput, interrupt } = this.lineEditor.type(keys);
+    this.screen.write(echo);
+    if (interrupt) {
+      this.stop();
+    } else {
+      // Sending fails only when the server has gone, which `start` reports.
+      this.send(input, endOfInput).catch(() => undefined);
+    }
+  }
+
+  private async send(text: string, eof: boolean): Promise<void> {
+    if (text !== "") {
+      await this.client.sendNotification("wlp4/input", { runId: this.id, text });
+    }
+    if (eof) {
+      await this.client.sendNotification("wlp4/input", { runId: this.id, eof });
+    }
+  }
+
+  private end(lines: readonly ReportLine[]): void {
+    if (!this.ended) {
+      this.ended = true;
+      this.screen.say(lines);
+      setRunning(false);
+    }
+  }
+}
+
+function setRunning(running: boolean): void {
+  void vscode.commands.executeCommand("setContext", "wlp4.running", running);
+}

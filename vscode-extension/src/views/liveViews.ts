@@ -1,0 +1,171 @@
+/** The open views: their text, their headings, and following the source as it changes. */
+
+import * as vscode from "vscode";
+import type { LanguageClient } from "vscode-languageclient/node";
+
+import type { Server } from "../server";
+import { nameOf, plainMessage, sameUri, VIEW_SCHEME } from "./sources";
+import { isOnScreen, revealTiedLines, Ties } from "./ties";
+import { KINDS, View } from "./view";
+
+/** Keys that come faster than this share one update, which leaves the server to diagnostics. */
+const TYPING_PAUSE_MS = 80;
+
+export class LiveViews
+  implements vscode.TextDocumentContentProvider, vscode.CodeLensProvider, vscode.Disposable
+{
+  private readonly textChanged = new vscode.EventEmitter<vscode.Uri>();
+  private readonly headingChanged = new vscode.EventEmitter<void>();
+  readonly onDidChange = this.textChanged.event;
+  readonly onDidChangeCodeLenses = this.headingChanged.event;
+
+  private readonly views = new Map<string, View>();
+  private readonly ties = new Ties();
+  /** Repeats a heading's warning, since the heading scrolls out of sight. */
+  private readonly status = vscode.window.createStatusBarItem(vscode.StatusBarAlignment.Left);
+  private readonly subscriptions: vscode.Disposable[];
+  /** Not `server.client()`, which would complain at every key when no server can run. */
+  private client: LanguageClient | undefined;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(server: Server) {
+    const { window, workspace } = vscode;
+    this.subscriptions = [
+      this.ties,
+      this.status,
+      workspace.registerTextDocumentContentProvider(VIEW_SCHEME, this),
+      vscode.languages.registerCodeLensProvider({ scheme: VIEW_SCHEME }, this),
+      server.onDidStart((client) => {
+        this.client = client;
+        this.outdate();
+      }),
+      workspace.onDidChangeConfiguration((event) => {
+        if (event.affectsConfiguration("wlp4")) {
+          this.outdate();
+        }
+      }),
+      workspace.onDidOpenTextDocument(({ uri }) => {
+        this.outdate(uri);
+      }),
+      workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
+        if (document.uri.scheme === VIEW_SCHEME) {
+          this.followCursor();
+        } else if (contentChanges.length > 0) {
+          this.outdate(document.uri);
+        }
+      }),
+      workspace.onDidCloseTextDocument(({ uri, isClosed }) => {
+        // A change of language is announced as a close too.
+        if (isClosed) {
+          this.views.delete(uri.toString());
+        }
+        this.outdate(uri);
+      }),
+      window.onDidChangeVisibleTextEditors(() => {
+        this.updateSoon();
+        this.followCursor();
+      }),
+      window.onDidChangeActiveTextEditor(() => {
+        this.paint();
+      }),
+      window.onDidChangeTextEditorVisibleRanges(() => {
+        this.paint();
+      }),
+      window.onDidChangeTextEditorSelection(({ textEditor }) => {
+        if (textEditor === window.activeTextEditor) {
+          this.followCursor();
+        }
+      }),
+    ];
+  }
+
+  get(uri: vscode.Uri): View {
+    const view = this.views.get(uri.toString()) ?? new View(uri);
+    this.views.set(uri.toString(), view);
+    return view;
+  }
+
+  onScreen(): View[] {
+    return [...this.views.values()].filter(isOnScreen);
+  }
+
+  async update(view: View, client: LanguageClient): Promise<void> {
+    await view.update(client);
+    this.textChanged.fire(view.uri);
+    this.headingChanged.fire();
+    this.paint();
+  }
+
+  provideTextDocumentContent(uri: vscode.Uri): string {
+    return this.get(uri).text;
+  }
+
+  provideCodeLenses({ uri }: vscode.TextDocument): vscode.CodeLens[] {
+    return [new vscode.CodeLens(new vscode.Range(0, 0, 0, 0), heading(this.get(uri)))];
+  }
+
+  dispose(): void {
+    clearTimeout(this.timer);
+    vscode.Disposable.from(...this.subscriptions).dispose();
+  }
+
+  /** Marks the views of `source`, or all views, as behind. Hidden ones wait until they are seen. */
+  private outdate(source?: vscode.Uri): void {
+    for (const view of this.views.values()) {
+      if (source === undefined || sameUri(view.source, source)) {
+        view.needsUpdate = true;
+        this.updateSoon();
+      }
+    }
+  }
+
+  private updateSoon(): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => {
+      for (const view of this.onScreen()) {
+        if (view.needsUpdate && this.client?.isRunning()) {
+          void this.update(view, this.client);
+        }
+      }
+    }, TYPING_PAUSE_MS);
+  }
+
+  private followCursor(): void {
+    this.paint();
+    revealTiedLines(this.onScreen());
+  }
+
+  private paint(): void {
+    const views = this.onScreen();
+    this.ties.paint(views);
+    const behind = views.find((view) => view.warning !== undefined);
+    if (behind === undefined) {
+      this.status.hide();
+    } else {
+      this.status.text = `$(warning) ${KINDS[behind.kind].title} is out of date`;
+      this.status.tooltip = behind.problem;
+      this.status.show();
+    }
+  }
+}
+
+/** Every view always has one, so that its text does not jump when a warning comes and goes. */
+function heading(view: View): vscode.Command {
+  const { title, optimised } = KINDS[view.kind];
+  if (view.warning !== undefined) {
+    return {
+      title: `$(warning) ${plainMessage(view.warning)}`,
+      tooltip: view.warning,
+      command: "workbench.actions.view.problems",
+    };
+  }
+  const subject = plainMessage(`${title} of ${nameOf(view.source)}`);
+  return optimised
+    ? {
+        title: `${subject}, optimisation ${view.level} $(chevron-down)`,
+        tooltip: "Choose the optimisation level",
+        command: "wlp4.chooseOptimisation",
+        arguments: [view.uri],
+      }
+    : { title: subject, command: "" };
+}

@@ -1,0 +1,80 @@
+/** The WLP4 document that a command is about, and asking the server about it. */
+
+import { posix } from "node:path";
+
+import * as vscode from "vscode";
+import type { LanguageClient } from "vscode-languageclient/node";
+
+export const VIEW_SCHEME = "wlp4-view";
+
+/** The server's answer to `wlp4.view`. */
+export interface Rendering {
+  readonly version: number;
+  readonly text: string;
+  /** For each line of `text`, the source line that it came from, counted from 1. */
+  readonly lines: readonly (number | null)[];
+  readonly problem: string | null;
+  readonly levels: readonly string[];
+}
+
+/**
+ * The document meant by a command's argument: a title button gives a URI, the code lens `{uri}`,
+ * and the palette nothing. A view stands for its source. If there is none, the user is told.
+ */
+export async function chooseSource(target: unknown): Promise<vscode.TextDocument | undefined> {
+  const uri = uriIn(target) ?? vscode.window.activeTextEditor?.document.uri;
+  const document = uri && (await vscode.workspace.openTextDocument(sourceOf(uri)));
+  if (document?.languageId === "wlp4") {
+    return document;
+  }
+  void vscode.window.showInformationMessage("Open a WLP4 file first.");
+  return undefined;
+}
+
+function uriIn(target: unknown): vscode.Uri | undefined {
+  if (target instanceof vscode.Uri) {
+    return target;
+  }
+  const uri = (target as { uri?: unknown } | null | undefined)?.uri;
+  return typeof uri === "string" ? vscode.Uri.parse(uri) : undefined;
+}
+
+/** A view's URI holds its source's as the query. Any other document is its own source. */
+export function sourceOf(uri: vscode.Uri): vscode.Uri {
+  return uri.scheme === VIEW_SCHEME ? vscode.Uri.parse(uri.query) : uri;
+}
+
+export function nameOf(uri: vscode.Uri): string {
+  return posix.basename(uri.path);
+}
+
+export function sameUri(one: vscode.Uri, other: vscode.Uri): boolean {
+  return one.toString() === other.toString();
+}
+
+export function editorsOf(uri: vscode.Uri): vscode.TextEditor[] {
+  return vscode.window.visibleTextEditors.filter((editor) => sameUri(editor.document.uri, uri));
+}
+
+export function askServer<Answer>(
+  client: LanguageClient,
+  command: string,
+  document: vscode.TextDocument,
+  fields: object = {},
+  token?: vscode.CancellationToken,
+): Promise<Answer> {
+  const uri = client.code2ProtocolConverter.asUri(document.uri);
+  const params = { command, arguments: [{ uri, ...fields }] };
+  return token === undefined
+    ? client.sendRequest<Answer>("workspace/executeCommand", params)
+    : client.sendRequest<Answer>("workspace/executeCommand", params, token);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Notifications make a link of `[text](target)`, and labels an icon of `$(name)`. */
+export function plainMessage(text: string): string {
+  return text.replace(/([\]$])\(/g, "$1\u200b(");
+}

@@ -1,0 +1,103 @@
+/** One view of one source, and keeping it up to date. */
+
+import * as vscode from "vscode";
+import type { LanguageClient } from "vscode-languageclient/node";
+
+import { LineMap } from "./lineMap";
+import {
+  askServer,
+  messageOf,
+  nameOf,
+  type Rendering,
+  sameUri,
+  sourceOf,
+  VIEW_SCHEME,
+} from "./sources";
+
+export const KINDS = {
+  mips: { title: "MIPS", command: "wlp4.showMips", language: "cs241-mips", optimised: true },
+  ir: { title: "IR", command: "wlp4.showIr", language: "wlp4-view", optimised: true },
+  tokens: { title: "Tokens", command: "wlp4.showTokens", language: "wlp4-view", optimised: false },
+  tree: { title: "Parse Tree", command: "wlp4.showTree", language: "wlp4-view", optimised: false },
+} as const;
+
+export type Kind = keyof typeof KINDS;
+
+/** The URI says all there is to know, so that a view comes back when the window is reloaded. */
+export function viewUri(source: vscode.Uri, kind: Kind): vscode.Uri {
+  return vscode.Uri.from({
+    scheme: VIEW_SCHEME,
+    path: `/${nameOf(source)} (${KINDS[kind].title})`,
+    query: source.toString(),
+    fragment: kind,
+  });
+}
+
+export class View {
+  readonly source: vscode.Uri;
+  readonly kind: Kind;
+  /** The last good text. */
+  text = "";
+  /** Empty while the text is out of date, since its lines would point to the wrong places. */
+  lineMap = new LineMap();
+  problem: string | undefined;
+  levels: readonly string[] = [];
+  /** The level chosen for this view, in place of the setting. */
+  chosenLevel: string | undefined;
+  needsUpdate = true;
+  private updating: Promise<void> | undefined;
+
+  constructor(readonly uri: vscode.Uri) {
+    this.source = sourceOf(uri);
+    this.kind = uri.fragment in KINDS ? (uri.fragment as Kind) : "mips";
+  }
+
+  get level(): string {
+    return this.chosenLevel ?? vscode.workspace.getConfiguration("wlp4").get("optimisation", "O0");
+  }
+
+  /** Why the text is not that of the source as it stands, if it is not. */
+  get warning(): string | undefined {
+    return this.problem && `${this.text ? "Out of date" : "Nothing to show"}. ${this.problem}`;
+  }
+
+  /** One request is under way at a time, so that answers cannot pile up or arrive out of order. */
+  update(client: LanguageClient): Promise<void> {
+    this.updating ??= this.catchUp(client).finally(() => (this.updating = undefined));
+    return this.updating;
+  }
+
+  private async catchUp(client: LanguageClient): Promise<void> {
+    while (this.needsUpdate) {
+      this.needsUpdate = false;
+      try {
+        await this.render(client);
+      } catch (error) {
+        this.fail(messageOf(error));
+      }
+    }
+  }
+
+  private async render(client: LanguageClient): Promise<void> {
+    const document = vscode.workspace.textDocuments.find(({ uri }) => sameUri(uri, this.source));
+    if (document === undefined) {
+      this.fail(`${nameOf(this.source)} is not open.`);
+      return;
+    }
+    const fields = { view: this.kind, optimisation: this.level };
+    const rendering = await askServer<Rendering>(client, "wlp4.view", document, fields);
+    this.levels = rendering.levels;
+    if (rendering.problem === null) {
+      this.text = rendering.text;
+      this.lineMap = new LineMap(rendering.lines);
+      this.problem = undefined;
+    } else {
+      this.fail(rendering.problem);
+    }
+  }
+
+  private fail(problem: string): void {
+    this.problem = problem;
+    this.lineMap = new LineMap();
+  }
+}
