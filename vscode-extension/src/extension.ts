@@ -1,0 +1,19 @@
+import type * as vscode from "vscode";
+import { registerNewProgram } from "./newProgram";
+import { registerRun } from "./run";
+import { Supervisor } from "./supervisor";
+import { registerViews } from "./views";
+
+let server: Supervisor | undefined;
+
+export function activate(context: vscode.ExtensionContext): void {
+  server = new Supervisor(context);
+  void server.restart();
+  registerRun(context, server);
+  registerViews(context, server);
+  registerNewProgram(context);
+}
+
+export async function deactivate(): Promise<void> {
+  await server?.stop();
+}

@@ -1,0 +1,87 @@
+import * as vscode from "vscode";
+import type { LanguageClient } from "vscode-languageclient/node";
+import { type Connection, connect } from "./connection";
+import { CrashHistory } from "./crashes";
+import { showProblem } from "./problems";
+import { describeRejection, explainNoPython, findPython } from "./python/search";
+import { surroundings } from "./python/surroundings";
+import type { Server } from "./server";
+
+type State = { connection: Connection } | { problem: string } | undefined;
+
+/** Keeps one server running, or knows why there is none. */
+export class Supervisor implements Server {
+  readonly log = vscode.window.createOutputChannel("WLP4", { log: true });
+  private readonly started = new vscode.EventEmitter<LanguageClient>();
+  readonly onDidStart = this.started.event;
+  /** Each change of state waits for the one before, so two servers never run at once. */
+  private state: Promise<State> = Promise.resolve(undefined);
+  private crashes = new CrashHistory();
+
+  constructor(private readonly context: vscode.ExtensionContext) {
+    context.subscriptions.push(
+      this.log,
+      this.started,
+      vscode.commands.registerCommand("wlp4.restartServer", () => this.restart()),
+      vscode.commands.registerCommand("wlp4.showLog", () => this.log.show()),
+      vscode.workspace.onDidChangeConfiguration((change) => {
+        if (change.affectsConfiguration("wlp4.python")) void this.restart();
+      }),
+      vscode.workspace.onDidGrantWorkspaceTrust(() => this.restart()),
+    );
+  }
+
+  async client(): Promise<LanguageClient | undefined> {
+    const state = await this.state;
+    if (state && "connection" in state) return state.connection.client;
+    if (state) void showProblem("error", state.problem);
+    return undefined;
+  }
+
+  restart(): Promise<void> {
+    this.crashes = new CrashHistory();
+    return this.replace(() => this.start());
+  }
+
+  stop(): Promise<void> {
+    return this.replace(async () => undefined);
+  }
+
+  private async replace(next: () => Promise<State>): Promise<void> {
+    this.state = this.state.then(async (state) => {
+      if (state && "connection" in state) await state.connection.close();
+      return next().catch((error) =>
+        this.fail(`The WLP4 server could not start: ${error?.message ?? error}`),
+      );
+    });
+    const state = await this.state;
+    if (state && "connection" in state) this.started.fire(state.connection.client);
+  }
+
+  private async start(): Promise<State> {
+    const { found, rejections } = await findPython(surroundings(this.log));
+    for (const rejection of rejections) this.log.info(describeRejection(rejection));
+    if (!found) return this.fail(explainNoPython(rejections));
+
+    const setting = rejections.find(({ origin }) => origin === "wlp4.python");
+    if (setting && found.origin !== "wlp4.python") {
+      const instead = `WLP4 is using ${found.executable} instead.`;
+      void showProblem("warning", `${describeRejection(setting)} ${instead}`);
+    }
+    this.log.info(`Starting with Python ${found.version}: ${found.executable} (${found.origin}).`);
+    const { extensionPath } = this.context;
+    const onCrash = () => void this.replace(() => this.recover());
+    return { connection: await connect(found.executable, extensionPath, this.log, onCrash) };
+  }
+
+  private async recover(): Promise<State> {
+    if (this.crashes.record(Date.now())) return this.start();
+    return this.fail("The WLP4 server keeps crashing, so it was not restarted. See the log.");
+  }
+
+  private fail(problem: string): State {
+    this.log.error(problem);
+    void showProblem("error", problem);
+    return { problem };
+  }
+}
