@@ -1,0 +1,183 @@
+-- :Wlp4Run, :Wlp4Input and :Wlp4Stop. One program runs at a time.
+local arguments = require('wlp4.arguments')
+local output = require('wlp4.output')
+local panes = require('wlp4.panes')
+local server = require('wlp4.server')
+
+local M = {}
+
+local RUNNING = 'running (:Wlp4Stop)'
+local WAITING = 'waiting for input (:Wlp4Input types a line, :Wlp4Input! ends the input)'
+
+---@type {id: string, client: vim.lsp.Client, request: integer?, asking: boolean?}?
+local current
+local runs_started = 0
+local quickfix_id
+
+local function finish(status, lines)
+  current = nil
+  output.set_status(status)
+  output.conclude(lines)
+end
+
+local function grouped(count)
+  return (('%d'):format(count):reverse():gsub('(%d%d%d)%f[%d]', '%1,'):reverse())
+end
+
+--- The fault, then the calls that led to it, innermost first.
+local function quickfix_items(source, fault)
+  local items = { { bufnr = source, lnum = fault.line, text = fault.message, type = 'E' } }
+  for depth, frame in ipairs(fault.stack) do
+    local text = (depth == 1 and 'in ' or 'called from ') .. frame.procedure
+    if frame.calls > 1 then
+      text = ('%s (%s times)'):format(text, grouped(frame.calls))
+    end
+    table.insert(items, { bufnr = source, lnum = frame.line, text = text })
+  end
+  return items
+end
+
+--- Replaces the last run's list if it is still the current one, and leaves others alone.
+local function set_quickfix(items)
+  local ours = vim.fn.getqflist({ id = 0 }).id == quickfix_id
+  if ours or #items > 0 then
+    vim.fn.setqflist({}, ours and 'r' or ' ', { title = 'Wlp4Run', items = items })
+    quickfix_id = vim.fn.getqflist({ id = 0 }).id
+  end
+end
+
+local function report(source, result)
+  local lines = result.truncated and { '(The rest of the output is not shown.)' } or {}
+  local steps = grouped(result.steps) .. ' steps'
+  if result.status == 'ok' then
+    table.insert(lines, ('wain returned %d (%s)'):format(result.returnValue, steps))
+    return finish('finished', lines)
+  end
+  local items = quickfix_items(source, result.fault)
+  for index, item in ipairs(items) do
+    local place = item.lnum and (' [line %d]'):format(item.lnum) or ''
+    table.insert(lines, (index > 1 and '  ' or '') .. item.text .. place)
+  end
+  local status = result.status == 'invalid' and 'not run' or 'stopped after ' .. steps
+  if result.fault.line and vim.api.nvim_buf_is_valid(source) then
+    set_quickfix(items)
+    status = status .. ' (:cc goes to the line, :copen lists the calls)'
+  end
+  finish(status, lines)
+end
+
+local function start(client, source, integers)
+  M.stop()
+  runs_started = runs_started + 1
+  local run = { id = tostring(runs_started), client = client }
+  current = run
+  set_quickfix({})
+  output.open(source, M.stop)
+  output.set_status(RUNNING)
+  local argument = { args = integers, runId = run.id }
+  run.request = server.execute(client, source, 'wlp4.run', argument, function(failure, result)
+    if current ~= run then
+      return
+    elseif failure then
+      finish('not run', { failure.message })
+    else
+      report(source, result)
+    end
+  end)
+  if not run.request then
+    M.on_server_exit(client.id)
+  end
+end
+
+---@param typed string the integers, or '' to ask for them
+---@param reuse boolean whether to take the last integers without asking
+function M.run(typed, reuse, source)
+  source = source or panes.source()
+  local client = server.client(source)
+  if not client then
+    return
+  end
+  server.execute(client, source, 'wlp4.describe', {}, function(failure, wain)
+    if not wain then
+      local no_wain = 'there is nothing to run: the program needs a wain with two parameters.'
+      return server.complain(failure and failure.message or no_wain)
+    end
+    arguments.choose(source, wain, typed, reuse, function(integers)
+      start(client, source, integers)
+    end)
+  end)
+end
+
+function M.stop()
+  if current then
+    current.client:cancel_request(current.request)
+    finish('stopped', { 'Stopped.' }) -- Neovim passes on no reply to a cancelled request.
+  end
+end
+
+local function send(input)
+  input.runId = current.id
+  current.client:notify('wlp4/input', input)
+  output.append(input.text or '')
+  output.set_status(RUNNING)
+end
+
+local function ask_for_line(run)
+  run.asking = true
+  vim.ui.input({ prompt = 'Input: ' }, function(line)
+    run.asking = false
+    if line and current == run then
+      send({ text = line .. '\n' })
+    end
+  end)
+end
+
+local function is_running()
+  return current ~= nil or server.complain('no program is running.')
+end
+
+--- Sends a line to getchar, asking for it if `line` is ''.
+function M.input(line)
+  if not is_running() then
+    return
+  elseif line == '' then
+    ask_for_line(current)
+  else
+    send({ text = line .. '\n' })
+  end
+end
+
+--- Sends `text`, with no newline, and then the end of input.
+function M.end_input(text)
+  if is_running() then
+    if text ~= '' then
+      send({ text = text })
+    end
+    send({ eof = true })
+  end
+end
+
+function M.on_output(params)
+  if current and current.id == params.runId then
+    output.append(params.text)
+  end
+end
+
+function M.on_input_wanted(params)
+  if current and current.id == params.runId then
+    output.set_status(WAITING)
+    -- In any other mode the user is typing something else, which a prompt would swallow.
+    if vim.fn.mode(true) == 'n' and not current.asking then
+      vim.cmd.redraw()
+      ask_for_line(current)
+    end
+  end
+end
+
+function M.on_server_exit(client_id)
+  if current and current.client.id == client_id then
+    finish('stopped', { 'The language server ended, and the program with it.' })
+  end
+end
+
+return M

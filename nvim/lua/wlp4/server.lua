@@ -1,0 +1,49 @@
+-- Finds the server that has a buffer, and sends it commands.
+local M = {}
+
+local START_TIMEOUT_MS = 10000
+
+function M.complain(message)
+  vim.notify('wlp4: ' .. message, vim.log.levels.WARN)
+end
+
+local function unnamed(buffer)
+  return vim.api.nvim_buf_get_name(buffer) == ''
+end
+
+--- The buffer's client, or nil after telling the user why there is none.
+---@return vim.lsp.Client?
+function M.client(buffer)
+  if not vim.api.nvim_buf_is_loaded(buffer) or vim.bo[buffer].filetype ~= 'wlp4' then
+    return M.complain('this is not a WLP4 buffer. `:set filetype=wlp4` makes it one.')
+  end
+  local function attached()
+    return vim.lsp.get_clients({ name = 'wlp4', bufnr = buffer })[1]
+  end
+  -- The command may have been typed while the server was still starting.
+  vim.wait(START_TIMEOUT_MS, function()
+    return attached() ~= nil or vim.iter(vim.lsp.get_clients({ _uninitialized = true }))
+      :all(function(client)
+        return client.name ~= 'wlp4' or client.initialized
+      end)
+  end, 10)
+  local client = attached()
+  if not client then
+    return M.complain('the language server is not running. See `:checkhealth wlp4`.')
+  end
+  -- Neovim gives every unnamed buffer the same URI, so the server could not tell them apart.
+  if unnamed(buffer) and #vim.tbl_filter(unnamed, vim.tbl_keys(client.attached_buffers)) > 1 then
+    return M.complain('several WLP4 buffers have no name. Save this one first.')
+  end
+  return client
+end
+
+--- Runs a command of the server on the buffer's text. Returns the request's id.
+function M.execute(client, buffer, command, argument, on_reply)
+  argument.uri = vim.uri_from_bufnr(buffer)
+  local params = { command = command, arguments = { argument } }
+  local _, id = client:request('workspace/executeCommand', params, on_reply, buffer)
+  return id
+end
+
+return M

@@ -1,0 +1,66 @@
+-- Runs at every start of Neovim, so it only declares things: the modules load on first use.
+if vim.g.loaded_wlp4 then
+  return
+end
+vim.g.loaded_wlp4 = true
+
+vim.filetype.add({ extension = { wlp4 = 'wlp4' } })
+
+if vim.fn.has('nvim-0.11') == 0 then
+  vim.notify('wlp4: the commands and the server need Neovim 0.11 or later.', vim.log.levels.WARN)
+  return
+end
+
+local command = vim.api.nvim_create_user_command
+
+command('Wlp4Run', function(given)
+  require('wlp4.run').run(given.args, given.bang)
+end, { nargs = '*', bang = true, desc = 'Run the program in the emulator' })
+
+command('Wlp4Input', function(given)
+  if given.bang then
+    require('wlp4.run').end_input(given.args)
+  else
+    require('wlp4.run').input(given.args)
+  end
+end, { nargs = '?', bang = true, desc = 'Give the program a line of input; ! ends the input' })
+
+command('Wlp4Stop', function()
+  require('wlp4.run').stop()
+end, { desc = 'Stop the running program' })
+
+command('Wlp4Asm', function(given)
+  require('wlp4.views').show('mips', given.fargs[1])
+end, {
+  nargs = '?',
+  desc = 'Show the MIPS beside the source',
+  complete = function(typed)
+    return require('wlp4.views').complete_level(typed)
+  end,
+})
+
+for name, view in pairs({ Wlp4Ir = 'ir', Wlp4Tokens = 'tokens', Wlp4Tree = 'tree' }) do
+  command(name, function()
+    require('wlp4.views').show(view)
+  end, { desc = ('Show the %s beside the source'):format(view) })
+end
+
+vim.api.nvim_set_hl(0, 'Wlp4LinkedLine', { default = true, link = 'Visual' })
+
+-- Neovim tells the server of edits in batches, which is also the right pace for redrawing.
+vim.api.nvim_create_autocmd('LspNotify', {
+  group = vim.api.nvim_create_augroup('wlp4', {}),
+  callback = function(event)
+    local client, method = vim.lsp.get_client_by_id(event.data.client_id), event.data.method
+    local new_text = method == 'textDocument/didOpen' or method == 'textDocument/didChange'
+    if not (new_text and client and client.name == 'wlp4') then
+      return
+    end
+    for buffer in pairs(client.attached_buffers) do
+      if vim.uri_from_bufnr(buffer) == event.data.params.textDocument.uri then
+        vim.lsp.codelens.refresh({ bufnr = buffer })
+        require('wlp4.views').refresh(buffer)
+      end
+    end
+  end,
+})

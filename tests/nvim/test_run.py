@@ -1,0 +1,140 @@
+def test_arguments_are_checked_asked_for_and_remembered(nvim):
+    nvim(r"""
+    open('int wain(int a, int b) { println(a); putchar(65); return a + b; }')
+    vim.cmd('Wlp4Run -3 10') -- The server is still starting.
+    see(output, '-3\nA\nwain returned 7 (')
+
+    for typed, complaint in pairs({
+      ['1'] = 'two integers', ['1 x'] = '`x` is not', ['1 2147483648'] = '`2147483648` is not',
+    }) do
+      vim.cmd('Wlp4Run ' .. typed)
+      see(last_notice, complaint)
+    end
+
+    answers = { '-2147483648, -0' }
+    vim.cmd('Wlp4Run')
+    see(output, 'wain returned -2147483648')
+    same(questions, { { prompt = 'Integers a and b: ', default = '-3 10' } })
+
+    retype('int wain(int* a, int n) { return n; }')
+    vim.cmd('wincmd j | Wlp4Run!')
+    see(output, 'wain returned 2')
+    answers = { '' }
+    vim.cmd('Wlp4Run')
+    see(output, 'wain returned 0')
+    same(questions[2].prompt, 'Elements of a: ')
+    same(#api.nvim_list_wins(), 2)
+    """)
+
+
+def test_the_lens_is_shown_follows_edits_and_runs(nvim):
+    nvim(r"""
+    local function lens_line()
+      for _, mark in ipairs(api.nvim_buf_get_extmarks(0, -1, 0, -1, { details = true })) do
+        if mark[4].virt_text and mark[4].virt_text[1][1]:find('Run') then
+          return mark[2] + 1
+        end
+      end
+    end
+    open('int wain(int a, int b) { return a * b; }')
+    see(lens_line, '1')
+    retype('// Multiplies.\nint wain(int a, int b) { return a * b; }')
+    await(function() return vim.lsp.codelens.get(0)[1].range.start.line == 1 end)
+    api.nvim_win_set_cursor(0, { 2, 0 })
+    answers = { '6 7' }
+    vim.lsp.codelens.run()
+    see(output, 'wain returned 42')
+    see(lens_line, '2')
+    """)
+
+
+def test_input_is_asked_for_typed_and_ended(nvim):
+    nvim(r"""
+    open([[int wain(int c, int count) {
+      putchar(62);
+      c = getchar();
+      while (c != 0 - 1) { count = count + 1; c = getchar(); }
+      return count;
+    }]])
+    answers = { 'é' }
+    vim.cmd('Wlp4Run 0 0')
+    await(function() return #questions == 2 end) -- The second is dismissed.
+    see(title('output'), 'waiting for input')
+    vim.cmd('Wlp4Input a | "b"')
+    vim.cmd('Wlp4Input! z')
+    see(output, '>é\na | "b"\nz\nwain returned 12 (')
+    """)
+
+
+def test_faults_and_errors_go_to_the_quickfix_list(nvim):
+    nvim(r"""
+    open([[int f(int n) {
+      return 1 / n;
+    }
+    int wain(int a, int b) {
+      return f(a);
+    }]])
+    local function places()
+      return vim.tbl_map(function(item) return item.lnum end, vim.fn.getqflist())
+    end
+    vim.cmd('Wlp4Run 0 0')
+    see(output, 'by zero')
+    see(output, '  called from wain [line 5]')
+    same(places(), { 2, 2, 5 })
+    vim.cmd('clast')
+    same({ vim.bo.filetype, vim.fn.line('.') }, { 'wlp4', 5 })
+
+    vim.cmd('Wlp4Run 1 0')
+    see(output, 'wain returned 1')
+    same(places(), {})
+
+    vim.cmd('5s/f(/g(/ | Wlp4Run 1 0')
+    see(title('output'), 'not run')
+    same(places(), { 5 })
+
+    retype('int f() { return 0; }')
+    vim.cmd('Wlp4Run 1 0')
+    see(last_notice, 'nothing to run')
+    """)
+
+
+def test_an_endless_program_streams_and_stops(nvim):
+    nvim(r"""
+    open('int wain(int a, int b) { while (a == a) { println(a); } return b; }')
+    local client = attached()
+    local function running()
+      return vim.iter(pairs(client.requests)):any(function(_, request)
+        return request.method == 'workspace/executeCommand'
+      end)
+    end
+    vim.cmd('Wlp4Run 1 0')
+    see(output, '1\n1\n')
+    vim.cmd('Wlp4Run 2 0')
+    see(output, '2\n2\n')
+    assert(running())
+    vim.cmd('Wlp4Stop')
+    await(function() return not running() end)
+    assert(output():find('^[2\n]+Stopped%.$'))
+
+    vim.cmd('Wlp4Run 3 0')
+    see(output, '3\n')
+    vim.cmd('only')
+    await(function() return not running() end)
+
+    vim.cmd('Wlp4Run 4 0')
+    see(output, '4\n')
+    client:stop(true)
+    see(output, 'The language server ended')
+    """)
+
+
+def test_a_buffer_without_a_name_runs_unless_it_has_a_twin(nvim):
+    nvim("""
+    vim.lsp.enable('wlp4')
+    retype('int wain(int a, int b) { return a - b; }')
+    vim.bo.filetype = 'wlp4'
+    vim.cmd('Wlp4Run 5 3')
+    see(output, 'wain returned 2')
+    vim.cmd('new | set filetype=wlp4 | Wlp4Run 5 3')
+    see(last_notice, 'Save this one first')
+    """)
