@@ -7,7 +7,7 @@ local server = require('wlp4.server')
 local M = {}
 
 local RUNNING = 'running (:Wlp4Stop)'
-local WAITING = 'waiting for input (:Wlp4Input types a line, :Wlp4Input! ends the input)'
+local WAITING = 'waiting for input (:Wlp4Input; with ! it ends)'
 
 ---@type {id: string, client: vim.lsp.Client, request: integer?, asking: boolean?}?
 local current
@@ -61,7 +61,7 @@ local function report(source, result)
   local status = result.status == 'invalid' and 'not run' or 'stopped after ' .. steps
   if result.fault.line and vim.api.nvim_buf_is_valid(source) then
     set_quickfix(items)
-    status = status .. ' (:cc goes to the line, :copen lists the calls)'
+    status = status .. ' (:cc or :copen)'
   end
   finish(status, lines)
 end
