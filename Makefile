@@ -8,13 +8,32 @@ PYTHON ?= python3
 BIN := .venv/bin
 endif
 
-.PHONY: example test lint lock
+SYSTEM_PYTHON := $(PYTHON)
+EXTENSION := vscode-extension
+E2E := $(EXTENSION)/e2e
+
+.PHONY: example test test-python test-extension test-vscode vsix lint lock
 
 example: .venv/.installed
 	$(BIN)/wlp4 run examples/gcd.wlp4 84 36
 
-test: lint
+test: lint test-python test-extension test-vscode
+
+# npm's scripts use the Python that this names.
+test-extension test-vscode vsix: export override PYTHON := $(CURDIR)/$(BIN)/python
+
+test-python: .venv/.installed-dev
 	$(BIN)/pytest -n auto --dist loadfile
+
+test-extension: .venv/.installed $(EXTENSION)/node_modules/.installed $(E2E)/node_modules/.installed
+	cd $(EXTENSION) && npm run check
+	cd $(E2E) && npm run check
+
+test-vscode: vsix $(E2E)/node_modules/.installed
+	cd $(E2E) && npm test
+
+vsix: .venv/.installed $(EXTENSION)/node_modules/.installed
+	cd $(EXTENSION) && npm run package
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -28,10 +47,14 @@ lock: .venv/.installed-dev
 		--no-annotate pyproject.toml --output-file requirements.lock
 
 .venv/.installed: pyproject.toml requirements.lock
-	$(PYTHON) -m venv .venv
+	$(SYSTEM_PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable .
 	echo done > $@
 
 .venv/.installed-dev: .venv/.installed
 	$(BIN)/python -m pip install --quiet --requirement requirements.lock
+	echo done > $@
+
+%/node_modules/.installed: %/package.json %/package-lock.json
+	cd $* && npm ci
 	echo done > $@

@@ -1,0 +1,130 @@
+// A VS Code server with the built extension installed, in a temporary folder of its own.
+
+import { type ChildProcessByStdio, execFileSync, spawn } from "node:child_process";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import type { Readable } from "node:stream";
+
+export interface VsCode {
+  url: string;
+  workspace: string;
+  logs: string;
+  /** Replaces the settings given by the last call, as if the user had edited their file. */
+  configure(settings: object): void;
+  stop(): void;
+}
+
+const VSIX = path.resolve(import.meta.dirname, "../../wlp4.vsix");
+
+const QUIET_SETTINGS = {
+  "telemetry.telemetryLevel": "off",
+  "update.mode": "none",
+  "extensions.autoUpdate": false,
+  "extensions.autoCheckUpdates": false,
+  "extensions.ignoreRecommendations": true,
+  "git.enabled": false,
+  "chat.disableAIFeatures": true,
+  "json.schemaDownload.enable": false,
+  "remote.autoForwardPorts": false,
+  "workbench.enableExperiments": false,
+  "workbench.startupEditor": "none",
+  "workbench.secondarySideBar.defaultVisibility": "hidden",
+  "workbench.reduceMotion": "on",
+  "files.autoSave": "off",
+  "editor.minimap.enabled": false,
+  // A suggestion that pops up by itself would race with the keys that follow.
+  "editor.quickSuggestions": { other: "off" },
+  "editor.suggestOnTriggerCharacters": false,
+  // Puts the terminal's text in the page, where it can be read, instead of on a canvas.
+  "terminal.integrated.gpuAcceleration": "off",
+};
+
+const SERVE_OPTIONS = [
+  "--bind-addr=127.0.0.1:0",
+  "--auth=none",
+  "--disable-telemetry",
+  "--disable-update-check",
+  "--disable-workspace-trust",
+  "--disable-getting-started-override",
+  "--disable-proxy",
+];
+
+export async function startVsCode(): Promise<VsCode> {
+  const home = fs.mkdtempSync(path.join(os.tmpdir(), "wlp4-e2e-"));
+  let group: number | undefined;
+  const stop = () => {
+    process.off("exit", stop);
+    killGroup(group);
+    fs.rmSync(home, { recursive: true, force: true, maxRetries: 5 });
+  };
+  process.on("exit", stop);
+
+  const workspace = path.join(home, "cs241");
+  const data = path.join(home, "data");
+  fs.mkdirSync(workspace);
+  fs.mkdirSync(path.join(data, "User"), { recursive: true });
+  const base = { ...QUIET_SETTINGS, "wlp4.python": makeBarePython(home) };
+  const configure = (settings: object) =>
+    fs.writeFileSync(
+      path.join(data, "User/settings.json"),
+      JSON.stringify({ ...base, ...settings }),
+    );
+  configure({});
+
+  // Nothing else is inherited, so neither PYTHONPATH nor an active venv can lend our packages.
+  const env = { HOME: home, TMPDIR: home, PATH: "/usr/bin:/bin", EXTENSIONS_GALLERY: "{}" };
+  const command = [
+    `${process.env.CODE_SERVER}/out/node/entry.js`,
+    `--config=${home}/config.yaml`,
+    `--user-data-dir=${data}`,
+    `--extensions-dir=${home}/extensions`,
+  ];
+  execFileSync(process.execPath, [...command, "--install-extension", VSIX], { env });
+  // Its own process group takes in the extension host and the language server too.
+  const server = spawn(process.execPath, [...command, ...SERVE_OPTIONS], {
+    env,
+    detached: true,
+    stdio: ["ignore", "pipe", "pipe"],
+  });
+  group = server.pid;
+  const url = `${await addressOf(server)}?folder=${encodeURIComponent(workspace)}`;
+  return { url, workspace, logs: path.join(data, "logs"), configure, stop };
+}
+
+/** A Python with no packages at all, in a path with a space. */
+function makeBarePython(home: string): string {
+  const venv = path.join(home, "bare python");
+  execFileSync(process.env.PYTHON ?? "python3", ["-m", "venv", "--without-pip", venv]);
+  return path.join(venv, "bin/python");
+}
+
+function addressOf(server: ChildProcessByStdio<null, Readable, Readable>): Promise<string> {
+  return new Promise((resolve, reject) => {
+    let log = "";
+    const fail = () => reject(new Error(`VS Code did not start:\n${log}`));
+    const read = (chunk: Buffer) => {
+      log += chunk;
+      const address = /HTTP server listening on (\S+)\s/.exec(log)?.[1];
+      if (address) {
+        resolve(address);
+      }
+    };
+    server.stdout.on("data", read);
+    server.stderr.on("data", read);
+    server.on("error", reject).on("close", fail);
+    setTimeout(fail, 60_000).unref();
+  });
+}
+
+function killGroup(group: number | undefined): void {
+  try {
+    if (group !== undefined) {
+      process.kill(-group, "SIGKILL");
+    }
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "ESRCH") {
+      throw error;
+    }
+  }
+}

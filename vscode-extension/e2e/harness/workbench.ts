@@ -1,0 +1,153 @@
+// What a user does and sees in a VS Code window. Every step waits for its effect; none sleeps.
+
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import path from "node:path";
+import type { Locator, Page } from "playwright-core";
+import type { VsCode } from "./vscode.ts";
+
+type Text = string | RegExp;
+
+export class Workbench {
+  readonly page: Page;
+  readonly #vscode: VsCode;
+
+  constructor(page: Page, vscode: VsCode) {
+    this.page = page;
+    this.#vscode = vscode;
+  }
+
+  async load(): Promise<void> {
+    await this.page.goto(this.#vscode.url);
+    await this.see(".explorer-folders-view");
+  }
+
+  async reset(): Promise<void> {
+    this.configure({});
+    await this.command("File: Save All Files");
+    await this.gone(".tab.dirty");
+    await this.command("View: Close All Editors");
+    await this.gone(".tab");
+    await this.seeProblems({ errors: 0, warnings: 0 });
+  }
+
+  configure(settings: object): void {
+    this.#vscode.configure(settings);
+  }
+
+  // Looking
+
+  find(css: string, text?: Text): Locator {
+    return this.page.locator(css, { hasText: text }).filter({ visible: true }).first();
+  }
+
+  see(css: string, text?: Text): Promise<void> {
+    return this.find(css, text).waitFor();
+  }
+
+  gone(css: string, text?: Text): Promise<void> {
+    return this.find(css, text).waitFor({ state: "detached" });
+  }
+
+  /** A line of the editor in the given column, from 1. In a RegExp, write a space as `\s`. */
+  line(text: Text, column = 1): Locator {
+    const group = this.page.locator(".editor-group-container").nth(column - 1);
+    return group.locator(".view-line", { hasText: text }).first();
+  }
+
+  seeCursor(line: number, column?: number): Promise<void> {
+    const place = new RegExp(`Ln ${line}, Col ${column ?? "\\d+"}\\b`);
+    return this.see('[id="status.editor.selection"]', place);
+  }
+
+  seeProblems({ errors, warnings }: { errors: number; warnings: number }): Promise<void> {
+    return this.see('[id="status.problems"]', new RegExp(`^\\s*${errors}\\s+${warnings}\\s*$`));
+  }
+
+  terminalRow(text: Text): Locator {
+    return this.find(".xterm-rows > div", text);
+  }
+
+  titleButton(label: string): Locator {
+    return this.find(`.editor-actions .action-label[aria-label^="${label}"]`);
+  }
+
+  // Doing
+
+  /** Writes a program to a new file, opens it, and waits until the server offers to run it. */
+  async open(name: string, text: string): Promise<void> {
+    await this.openFile(name, text);
+    await this.see(".codelens-decoration a", "Run");
+  }
+
+  /** Writes any kind of file and opens it. */
+  async openFile(name: string, text: string): Promise<void> {
+    const file = path.join(this.#vscode.workspace, name);
+    fs.writeFileSync(file, text, { flag: "wx" });
+    await this.press("Control+p");
+    await this.#quickInput.fill(file);
+    await this.#choose(name);
+    await this.see(`.monaco-editor.focused[data-uri$="/${name}"]`);
+  }
+
+  /** Runs a command by its whole title in the palette, such as "WLP4: Show MIPS". */
+  async command(title: string): Promise<void> {
+    await this.press("F1");
+    await this.#quickInput.fill(`>${title}`);
+    await this.#choose(title);
+  }
+
+  /** Fills in the input box that is open, or about to be. */
+  async answer(text: string): Promise<void> {
+    await this.#quickInput.fill(text);
+    await this.press("Enter");
+    await this.#quickInput.waitFor({ state: "hidden" });
+  }
+
+  async goTo(line: number, column: number): Promise<void> {
+    await this.press("Control+g");
+    await this.#quickInput.fill(`:${line}:${column}`);
+    await this.see(".quick-input-list", new RegExp(`line ${line}\\b`));
+    await this.press("Enter");
+    await this.#quickInput.waitFor({ state: "hidden" });
+    await this.seeCursor(line, column);
+  }
+
+  async press(...keys: string[]): Promise<void> {
+    for (const key of keys) {
+      await this.page.keyboard.press(key);
+    }
+  }
+
+  type(text: string): Promise<void> {
+    return this.page.keyboard.type(text);
+  }
+
+  /** Shows the hover at the cursor, waits for `text` in it, and closes it. */
+  async seeHover(text: Text): Promise<void> {
+    await this.press("Control+k", "Control+i");
+    await this.see(".monaco-hover", text);
+    await this.press("Escape");
+    await this.gone(".monaco-hover", text);
+  }
+
+  /** Ctrl-clicks the terminal row that starts with `link`. */
+  async followTerminalLink(link: string): Promise<void> {
+    const row = await this.terminalRow(link).boundingBox();
+    assert.ok(row);
+    await this.page.mouse.move(row.x + 10, row.y + row.height / 2, { steps: 2 });
+    await this.see('.xterm-rows span[style*="underline"]');
+    await this.page.keyboard.down("Control");
+    await this.page.mouse.down();
+    await this.page.mouse.up();
+    await this.page.keyboard.up("Control");
+  }
+
+  #choose(label: string): Promise<void> {
+    return this.page.locator(".quick-input-list").getByText(label, { exact: true }).first().click();
+  }
+
+  get #quickInput(): Locator {
+    return this.page.locator(".quick-input-box input");
+  }
+}

@@ -1,0 +1,66 @@
+import { test } from "./harness/index.ts";
+
+const SHOUT = `int wain(int a, int b) {
+  int c = 0;
+  println(a * b);
+  c = getchar();
+  while (c != 10) {
+    putchar(c - 32);
+    c = getchar();
+  }
+  putchar(10);
+  return a + b;
+}
+`;
+
+const DIVIDE = `int wain(int a, int b) {
+  int quotient = 0;
+  quotient = a / b;
+  return quotient;
+}
+`;
+
+const ENDLESS = `int wain(int a, int b) {
+  while (a != b) {
+    println(777);
+  }
+  return a;
+}
+`;
+
+test("Run streams output and reads what is typed", async (code) => {
+  await code.open("shout.wlp4", SHOUT);
+  await code.find(".codelens-decoration a", "Run").click();
+  await code.answer("6 7");
+  await code.terminalRow(/^42\s*$/).waitFor();
+
+  await code.see(".xterm.focus");
+  await code.type("hello\n");
+  await code.terminalRow(/^HELLO\s*$/).waitFor();
+  await code.terminalRow("wain returned 13").waitFor();
+  await code.terminalRow(/\d\ssteps/).waitFor();
+});
+
+test("a fault links to its line", async (code) => {
+  await code.open("divide.wlp4", DIVIDE);
+  await code.titleButton("Run in Emulator").click();
+  await code.answer("1 0");
+  await code.terminalRow(/fault:.*zero/).waitFor();
+  await code.followTerminalLink("divide.wlp4:3");
+  await code.seeCursor(3, 3);
+});
+
+test("Stop ends an endless println, and the next run works", async (code) => {
+  await code.open("endless.wlp4", ENDLESS);
+  await code.command("WLP4: Run in Emulator");
+  await code.answer("1 2");
+  await code.terminalRow("777").waitFor();
+  await code.titleButton("Stop").click();
+  await code.terminalRow("Stopped").waitFor();
+  await code.titleButton("Stop").waitFor({ state: "detached" });
+
+  await code.press("Control+Alt+r");
+  await code.answer("5 5");
+  await code.terminalRow("wain returned 5").waitFor();
+  await code.terminalRow("777").waitFor({ state: "detached" });
+});
