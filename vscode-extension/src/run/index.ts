@@ -5,9 +5,8 @@ import type { LanguageClient } from "vscode-languageclient/node";
 
 import type { Server } from "../server";
 import { chooseSource, editorsOf, nameOf } from "../views/sources";
-import { describeArguments } from "./arguments";
-import { type Launch, prepare } from "./prepare";
-import { placesIn, type ReportLine } from "./report";
+import { prepare } from "./prepare";
+import { placesIn } from "./report";
 import { Run } from "./run";
 import { RunTerminal } from "./terminal";
 
@@ -36,10 +35,10 @@ export function registerRun(context: vscode.ExtensionContext, server: Server): v
       },
     });
     screen.clear();
-    screen.say(heading(document, launch));
+    screen.say(launch.heading);
     screen.terminal.show(true);
     run = new Run(client, document, screen);
-    void run.start(launch.values);
+    void run.start(launch.args);
   }
 
   function listenTo(client: LanguageClient): void {
@@ -63,14 +62,6 @@ export function registerRun(context: vscode.ExtensionContext, server: Server): v
     }),
     new vscode.Disposable(() => screen?.terminal.dispose()),
   );
-}
-
-function heading(document: vscode.TextDocument, { values, signature }: Launch): ReportLine[] {
-  const lines = [`Running ${nameOf(document.uri)} with ${describeArguments(values, signature)}`];
-  if (/\bgetchar\b/.test(document.getText())) {
-    lines.push("Type its input here. Enter sends a line, Ctrl+D ends the input, Ctrl+C stops.");
-  }
-  return lines.map((text) => ({ text, style: "quiet" }));
 }
 
 function linksIn(text: string, document: vscode.TextDocument): SourceLink[] {

@@ -3,15 +3,17 @@
 import * as vscode from "vscode";
 import type { LanguageClient } from "vscode-languageclient/node";
 
-import { askServer, nameOf, plainMessage, type Rendering } from "../views/sources";
-import { parseArguments, question, type Signature } from "./arguments";
+import { askServer, nameOf, type Rendering } from "../views/sources";
+import { describeArguments, parseArguments, question, type Signature } from "./arguments";
+import type { ReportLine } from "./report";
 
 export interface Launch {
-  readonly signature: Signature;
-  readonly values: number[];
+  readonly args: readonly number[];
+  /** What the terminal says before the program's output. */
+  readonly heading: readonly ReportLine[];
 }
 
-/** Undefined if the program cannot run, which the user is told, or if they change their mind. */
+/** Undefined if the user changes their mind. */
 export async function prepare(
   client: LanguageClient,
   document: vscode.TextDocument,
@@ -23,18 +25,19 @@ export async function prepare(
     askServer<Signature | null>(client, "wlp4.describe", document),
   ]);
   if (problem !== null || signature === null) {
-    void refuse(document, problem ?? "It has no wain.");
-    return undefined;
+    // Nothing is asked. The server refuses the run, giving the error and its line.
+    return { args: [], heading: [{ text: `Cannot run ${nameOf(document.uri)}.` }] };
   }
-  const values = await askArguments(document, signature, memory);
-  return values && { signature, values };
+  const args = await askArguments(document, signature, memory);
+  return args && { args, heading: heading(document, describeArguments(args, signature)) };
 }
 
-async function refuse(document: vscode.TextDocument, why: string): Promise<void> {
-  const message = plainMessage(`Cannot run ${nameOf(document.uri)}. ${why}`);
-  if (await vscode.window.showErrorMessage(message, "Show Problems")) {
-    await vscode.commands.executeCommand("workbench.actions.view.problems");
+function heading(document: vscode.TextDocument, given: string): ReportLine[] {
+  const lines = [`Running ${nameOf(document.uri)} with ${given}`];
+  if (/\bgetchar\b/.test(document.getText())) {
+    lines.push("Type its input here. Enter sends a line, Ctrl+D ends the input, Ctrl+C stops.");
   }
+  return lines.map((text) => ({ text, style: "note" }));
 }
 
 async function askArguments(

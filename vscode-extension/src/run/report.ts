@@ -50,7 +50,7 @@ export function report(result: RunResult, name: string): ReportLine[] {
   }
   if (status !== "invalid") {
     const advice = status === "limit" ? " (the limit is the setting wlp4.maxSteps)" : "";
-    lines.push({ text: counted(result.steps, "step") + advice, style: "quiet" });
+    lines.push({ text: counted(result.steps, "step") + advice, style: "note" });
   }
   return lines;
 }

@@ -5,7 +5,7 @@ export const NEWLINE = "\r\n";
 /** Clears the screen and its history, and lets a backspace cross to the row above. */
 export const FRESH_SCREEN = "\x1b[0m\x1b[H\x1b[2J\x1b[3J\x1b[?45h";
 
-const STYLES = { quiet: 2, error: 31, success: 32, warning: 33 };
+const STYLES = { error: 31, success: 32, warning: 33, note: 34 };
 
 export type Style = keyof typeof STYLES;
 

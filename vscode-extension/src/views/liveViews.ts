@@ -4,7 +4,7 @@ import * as vscode from "vscode";
 import type { LanguageClient } from "vscode-languageclient/node";
 
 import type { Server } from "../server";
-import { nameOf, plainMessage, sameUri, VIEW_SCHEME } from "./sources";
+import { nameOf, sameUri, VIEW_SCHEME } from "./sources";
 import { isOnScreen, revealTiedLines, Ties } from "./ties";
 import { KINDS, View } from "./view";
 
@@ -154,12 +154,12 @@ function heading(view: View): vscode.Command {
   const { title, optimised } = KINDS[view.kind];
   if (view.warning !== undefined) {
     return {
-      title: `$(warning) ${plainMessage(view.warning)}`,
+      title: `$(warning) ${withoutIcons(view.warning)}`,
       tooltip: view.warning,
       command: "workbench.actions.view.problems",
     };
   }
-  const subject = plainMessage(`${title} of ${nameOf(view.source)}`);
+  const subject = withoutIcons(`${title} of ${nameOf(view.source)}`);
   return optimised
     ? {
         title: `${subject}, optimisation ${view.level} $(chevron-down)`,
@@ -168,4 +168,9 @@ function heading(view: View): vscode.Command {
         arguments: [view.uri],
       }
     : { title: subject, command: "" };
+}
+
+/** A code lens would draw `$(name)` as an icon. */
+function withoutIcons(text: string): string {
+  return text.replaceAll("$(", "$\u200b(");
 }

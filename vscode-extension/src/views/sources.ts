@@ -73,8 +73,3 @@ export function askServer<Answer>(
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
-
-/** Notifications make a link of `[text](target)`, and labels an icon of `$(name)`. */
-export function plainMessage(text: string): string {
-  return text.replace(/([\]$])\(/g, "$1\u200b(");
-}

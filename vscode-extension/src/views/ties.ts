@@ -6,7 +6,7 @@ import { BAND_COUNT, type Block, bandOf, type Lines, overlap } from "./lineMap";
 import { editorsOf, sameUri, sourceOf } from "./sources";
 import type { View } from "./view";
 
-/** Only lines this near the screen are coloured: a view can have a million. */
+/** Only lines this near the screen are coloured: a view can have 100,000. */
 const MARGIN = 200;
 
 /** The source line that the cursor is on, or that its line of a view came from. */
