@@ -28,7 +28,8 @@ from wlp4.syntax.tokens import (
 LARGEST_NUMBER = {"int": 2**31 - 1, "long": 2**63 - 1}
 
 # A match is the space before a token, then the token. Longer alternatives come first.
-_SPACE = r"[ \t\r\n]*+ (?: //[^\r\n]*+ [ \t\r\n]*+ )*+"
+# Groups are atomic, not possessive: `(?:...)*+` matches wrongly before Python 3.11.5.
+_SPACE = r"[ \t\r\n]*+ (?> (?: //[^\r\n]*+ [ \t\r\n]*+ )* )"
 _TOKEN = r"""
       [(){};,\[\]]
     | [^\W\d]\w*                                            # a word
@@ -36,7 +37,7 @@ _TOKEN = r"""
     | [=!<>+\-*/%&|^~?:]
     | [0-9][\w.]*                                           # a number, however it goes on
     | ['\u2018\u2019] (?: \\[^\r\n]\w{0,3} | [^\r\n] ) ['\u2018\u2019]
-    | ["\u201c\u201d] (?: \\[^\r\n] | [^"\u201c\u201d\\\r\n] )*+ ["\u201c\u201d]?
+    | ["\u201c\u201d] (?> (?: \\[^\r\n] | [^"\u201c\u201d\\\r\n]+ )* ) ["\u201c\u201d]?
     | \#[^\r\n]*                                            # a preprocessor line
     | [^\w\x09\x0a\x0d\x20-\x7e]+ | [\s\S]                  # anything else
     | \Z
@@ -45,9 +46,9 @@ _NEXT = re.compile(f"({_SPACE})({_TOKEN})", re.VERBOSE)
 
 # After an operand, `/*` may be WLP4: `a/*p` divides a by *p. It opens a comment only if a `*/`
 # follows that no valid program could hold.
-_CERTAIN_COMMENT = re.compile(r"/\*(?:(?!//|/\*|\*/(?!/))[\s\S]|//[^\r\n]*+)*+\*/")
+_CERTAIN_COMMENT = re.compile(r"/\*(?>(?:[^/*]+|(?!//|/\*|\*/(?!/))[/*]|//[^\r\n]*+)*)\*/")
 _REST_OF_LINE = re.compile(r"[^\r\n]*")
-_FIRST_TYPE = re.compile(r"(?:\s+|(?://|#)[^\r\n]*|/\*[\s\S]*?(?:\*/|\Z)|(?!long\b|int\b)\w+|\W)*+")
+_FIRST_TYPE = re.compile(r"(?:\s+|(?://|#)[^\r\n]*|/\*[\s\S]*?(?:\*/|\Z)|(?!long\b|int\b)\w+|\W)*")
 
 
 def scan(text: str, dialect: str = "int", start: int = 0) -> list[Token]:
