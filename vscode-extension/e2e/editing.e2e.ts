@@ -53,7 +53,7 @@ test("in on-save mode an error waits for the save", async (code) => {
   await code.open("save.wlp4", PROGRAM.replace("int total = 0;", "int total = 0; int spare = 0;"));
   await code.see(".squiggly-warning");
   // The warning's going shows that both settings have reached the running server.
-  code.configure({ "wlp4.diagnostics": "onSave", "wlp4.warnings": false });
+  await code.configure({ "wlp4.diagnostics": "onSave", "wlp4.warnings": false });
   await code.gone(".squiggly-warning");
 
   await code.goTo(8, 23);

@@ -38,7 +38,7 @@ export function test(name: string, body: (code: Workbench) => Promise<void>): vo
       fs.cpSync(vscode.logs, path.join(folder, "logs"), { recursive: true });
       context.diagnostic(`A screenshot and the logs are in ${folder}`);
       await code.page.close();
-      vscode.configure({});
+      vscode.writeSettings({});
       throw error;
     }
   });

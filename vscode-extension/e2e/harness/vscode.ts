@@ -10,8 +10,8 @@ export interface VsCode {
   url: string;
   workspace: string;
   logs: string;
-  /** Replaces the settings given by the last call, as if the user had edited their file. */
-  configure(settings: object): void;
+  /** Writes the user's settings file: these, on top of what every test needs. */
+  writeSettings(settings: object): void;
   stop(): void;
 }
 
@@ -32,6 +32,9 @@ const QUIET_SETTINGS = {
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "workbench.reduceMotion": "on",
   "files.autoSave": "off",
+  // Settings open in an ordinary tab, and add nothing to the count of problems.
+  "workbench.editor.useModal": "off",
+  "json.validate.enable": false,
   "editor.minimap.enabled": false,
   // A suggestion that pops up by itself would race with the keys that follow.
   "editor.quickSuggestions": { other: "off" },
@@ -65,12 +68,12 @@ export async function startVsCode(): Promise<VsCode> {
   fs.mkdirSync(workspace);
   fs.mkdirSync(path.join(data, "User"), { recursive: true });
   const base = { ...QUIET_SETTINGS, "wlp4.python": makeBarePython(home) };
-  const configure = (settings: object) =>
+  const writeSettings = (settings: object) =>
     fs.writeFileSync(
       path.join(data, "User/settings.json"),
       JSON.stringify({ ...base, ...settings }),
     );
-  configure({});
+  writeSettings({});
 
   // Nothing else is inherited, so neither PYTHONPATH nor an active venv can lend our packages.
   const env = { HOME: home, TMPDIR: home, PATH: "/usr/bin:/bin", EXTENSIONS_GALLERY: "{}" };
@@ -89,7 +92,7 @@ export async function startVsCode(): Promise<VsCode> {
   });
   group = server.pid;
   const url = `${await addressOf(server)}?folder=${encodeURIComponent(workspace)}`;
-  return { url, workspace, logs: path.join(data, "logs"), configure, stop };
+  return { url, workspace, logs: path.join(data, "logs"), writeSettings, stop };
 }
 
 /** A Python with no packages at all, in a path with a space. */

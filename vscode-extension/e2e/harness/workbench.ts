@@ -11,6 +11,7 @@ type Text = string | RegExp;
 export class Workbench {
   readonly page: Page;
   readonly #vscode: VsCode;
+  #configured = false;
 
   constructor(page: Page, vscode: VsCode) {
     this.page = page;
@@ -23,7 +24,13 @@ export class Workbench {
   }
 
   async reset(): Promise<void> {
-    this.configure({});
+    if (this.#configured) {
+      await this.configure({});
+    }
+    if ((await this.page.locator(".xterm").count()) > 0) {
+      await this.command("Terminal: Kill All Terminals");
+      await this.gone(".xterm");
+    }
     await this.command("File: Save All Files");
     await this.gone(".tab.dirty");
     await this.command("View: Close All Editors");
@@ -31,8 +38,20 @@ export class Workbench {
     await this.seeProblems({ errors: 0, warnings: 0 });
   }
 
-  configure(settings: object): void {
-    this.#vscode.configure(settings);
+  /** Changes the user's settings until the test ends. They take effect soon after this returns. */
+  async configure(settings: object): Promise<void> {
+    this.#configured = Object.keys(settings).length > 0;
+    this.#vscode.writeSettings(settings);
+    // This VS Code does not notice the file changing on disk, but rereads it after a save.
+    const editor = '.monaco-editor.focused[data-uri$="/settings.json"]';
+    await this.command("Preferences: Open User Settings (JSON)");
+    await this.see(editor);
+    await this.press("Control+End", "Space");
+    await this.see(".tab.dirty", "settings.json");
+    await this.press("Control+s");
+    await this.gone(".tab.dirty", "settings.json");
+    await this.command("View: Close Editor");
+    await this.gone(".tab", "settings.json");
   }
 
   // Looking
