@@ -17,7 +17,7 @@ from wlp4.mips.module import pack_words
 from wlp4.semantics.document import Document
 
 
-def build(argv: list[str]) -> Status:
+def build_command(argv: list[str]) -> Status:
     parser = command_parser(
         "build", "Compile a WLP4 program.", "gcd.wlp4 -o gcd.mips", "gcd.wlp4 --emit asm"
     )

@@ -14,7 +14,7 @@ from wlp4.semantics.lints.codes import WARNINGS
 from wlp4.text.diagnostics import has_errors
 
 
-def check(argv: list[str]) -> Status:
+def check_command(argv: list[str]) -> Status:
     parser = command_parser(
         "check",
         "Report the errors in WLP4 programs, on standard output.",

@@ -16,7 +16,7 @@ from wlp4.text.diagnostics import Diagnostic, Edit, apply_edits
 from wlp4.text.limits import MAX_DIAGNOSTICS
 
 
-def fmt(argv: list[str]) -> Status:
+def fmt_command(argv: list[str]) -> Status:
     options = _parse(argv)
     worst = Status.DONE
     for path in dict.fromkeys(path for given in options.files for path in expand(given)):

@@ -11,13 +11,23 @@ from wlp4 import __version__
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import say
 
-# A command is a function of the same name, from its arguments to a Status, in the module named
+# Command `x` is a function `x_command`, from its arguments to a Status, in the module named
 # here. Only the module of the command that was asked for is imported.
 COMMANDS = {
     "check": ("check", "report the errors in programs"),
     "run": ("run", "compile a program and run it in the MIPS emulator"),
     "build": ("build", "compile a program to MIPS machine code, assembly or MERL"),
     "fmt": ("fmt", "lay programs out in one style"),
+    "scan": ("stages", "write a program's tokens, as wlp4scan does"),
+    "parse": ("stages", "write its parse tree, as wlp4parse does"),
+    "type": ("stages", "write its typed tree, as wlp4type does"),
+    "asm": ("objects", "assemble to machine code or MERL"),
+    "link": ("objects", "link MERL files"),
+    "merl": ("objects", "relocate a MERL file to an address"),
+    "disasm": ("objects", "turn machine code or MERL back into assembly"),
+    "emu": ("emu", "run machine code as the course's emulators do"),
+    "runtime": ("runtime", "write print.merl, alloc.merl and gc.merl"),
+    "shims": ("shims", "write launchers under the names of the course's tools"),
 }
 
 
@@ -51,7 +61,7 @@ def _run_command(argv: list[str]) -> int:
         if name not in COMMANDS:
             raise CommandError(_no_such_command(name))
         module = import_module(f"wlp4.cli.{COMMANDS[name][0]}")
-        return int(getattr(module, name)(argv[1:]))
+        return int(getattr(module, f"{name}_command")(argv[1:]))
     except CommandError as error:
         error.report()
         return error.status

@@ -20,7 +20,7 @@ _STATUSES = {"ok": Status.DONE, "fault": Status.FAULT, "limit": Status.STEP_LIMI
 _STACK_ENDS_SHOWN = 10
 
 
-def run(argv: list[str]) -> Status:
+def run_command(argv: list[str]) -> Status:
     options = _parse(argv)
     source = read_source(options.file)
     can_ask = sys.stdin.isatty() and options.file != STANDARD_STREAM
