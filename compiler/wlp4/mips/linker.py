@@ -1,6 +1,6 @@
 """The linker, which joins modules, and the loader, which fixes one to an address."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from wlp4.mips.assembly import Instruction, Word
 from wlp4.mips.instructions import WORD_MASK, WORD_SIZE
@@ -12,10 +12,11 @@ class LinkError(Exception):
     """Modules cannot be linked or loaded. The message gives the cause."""
 
 
-def link(modules: Iterable[Module]) -> Module:
+def link(modules: Iterable[Module], files: Sequence[str] = ()) -> Module:
     """Place the modules one after another. An import that none exports stays an import.
 
-    Where private labels share a name, `labels` keeps the first.
+    Where private labels share a name, `labels` keeps the first. `files` names the modules in
+    messages.
     """
     words: list[int] = []
     relocations: list[int] = []
@@ -23,7 +24,8 @@ def link(modules: Iterable[Module]) -> Module:
     exports: dict[str, int] = {}
     labels: dict[str, int] = {}
     items: list[Instruction | Word | None] = []
-    for module in modules:
+    exporters: dict[str, int] = {}
+    for index, module in enumerate(modules):
         shift = len(words) * WORD_SIZE
         words += module.relocated(shift)
         items += module.items or [None] * len(module.words)
@@ -33,7 +35,9 @@ def link(modules: Iterable[Module]) -> Module:
             labels.setdefault(name, address + shift)
         for name, address in module.exports:
             if name in exports:
-                raise LinkError(f"{quoted(name)} is exported by two modules")
+                which = f": {files[exporters[name]]} and {files[index]}" if files else ""
+                raise LinkError(f"{quoted(name)} is exported by two modules{which}")
+            exporters[name] = index
             exports[name] = address + shift
 
     for name, address in imports:
@@ -50,7 +54,11 @@ def load(module: Module, address: int = 0) -> bytes:
     if address % WORD_SIZE or not 0 <= address <= WORD_MASK:
         raise LinkError(f"the load address {address:#x} is not a multiple of 4 that fits in a word")
     if module.imports:
-        names = sorted({name for name, _ in module.imports})
-        shown = ", ".join(map(quoted, names[:10])) + (", ..." if len(names) > 10 else "")
-        raise LinkError(f"imported but exported by no module: {shown}")
+        raise LinkError(describe_unresolved(module))
     return pack_words(module.relocated(address))
+
+
+def describe_unresolved(module: Module) -> str:
+    names = sorted({name for name, _ in module.imports})
+    shown = ", ".join(map(quoted, names[:10])) + (", ..." if len(names) > 10 else "")
+    return f"imported but exported by no module: {shown}"

@@ -1,6 +1,7 @@
 """MERL, the course's object file: a header, the code, and a table for the linker and loader."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from wlp4.mips.instructions import WORD_SIZE
 from wlp4.mips.module import Module, Symbol, pack_words, unpack_words
@@ -19,13 +20,32 @@ class MerlError(Exception):
     """The bytes are not a well-formed MERL file. The message gives the cause."""
 
 
+class Entry(NamedTuple):
+    """An entry of the table, as the file has it. A REL's name is empty."""
+
+    code: int
+    address: int
+    name: str = ""
+
+    @property
+    def kind(self) -> str:
+        return _ENTRY_NAMES[self.code]
+
+    @property
+    def words(self) -> list[int]:
+        name = [] if self.code == _REL else [len(self.name), *map(ord, self.name)]
+        return [self.code, self.address, *name]
+
+
 def write_merl(module: Module) -> bytes:
+    """The table lists ESDs, then ESRs and RELs by address, however the module was made."""
+    imports = sorted(module.imports, key=lambda symbol: symbol.address)
     table = []
-    for code, symbols in ((_ESD, module.exports), (_ESR, module.imports)):
+    for code, symbols in ((_ESD, module.exports), (_ESR, imports)):
         for name, address in symbols:
-            table += [code, address + HEADER_SIZE, len(name), *map(ord, name)]
-    for address in module.relocations:
-        table += [_REL, address + HEADER_SIZE]
+            table += Entry(code, address + HEADER_SIZE, name).words
+    for address in sorted(module.relocations):
+        table += Entry(_REL, address + HEADER_SIZE).words
     end_code = HEADER_SIZE + module.size
     header = [COOKIE, end_code + len(table) * WORD_SIZE, end_code]
     return pack_words(header + module.relocated(HEADER_SIZE) + table)
@@ -38,7 +58,7 @@ def read_merl(data: bytes) -> Module:
     imports: list[Symbol] = []
     exports: dict[str, Symbol] = {}
     patched: set[int] = set()
-    for code, address, name, entry in _entries(words, end_code // WORD_SIZE):
+    for (code, address, name), entry in _entries(words):
         symbol = Symbol(name, address - HEADER_SIZE)
         if code == _ESD:
             if address % WORD_SIZE or not HEADER_SIZE <= address <= end_code:
@@ -58,6 +78,11 @@ def read_merl(data: bytes) -> Module:
     code_words = words[HEADER_SIZE // WORD_SIZE : end_code // WORD_SIZE]
     as_stored = Module(code_words, relocations, imports, list(exports.values()))
     return as_stored._replace(words=as_stored.relocated(-HEADER_SIZE))
+
+
+def read_table(data: bytes) -> list[Entry]:
+    """The entries in the file's own order."""
+    return [entry for entry, _ in _entries(_checked_words(data))]
 
 
 def _checked_words(data: bytes) -> list[int]:
@@ -80,8 +105,9 @@ def _checked_words(data: bytes) -> list[int]:
     return words
 
 
-def _entries(words: list[int], index: int) -> Iterator[tuple[int, int, str, str]]:
-    """Each entry's code, address and name (empty for a REL), and what a message calls it."""
+def _entries(words: list[int]) -> Iterator[tuple[Entry, str]]:
+    """Each entry, and what a message calls it."""
+    index = words[2] // WORD_SIZE
     while index < len(words):
         code = words[index]
         place = f"entry at {index * WORD_SIZE:#x}"
@@ -96,5 +122,5 @@ def _entries(words: list[int], index: int) -> Iterator[tuple[int, int, str, str]
         characters = words[name_start:end]
         if any(character > 0x7F for character in characters):
             raise MerlError(f"{entry} has a name that is not ASCII")
-        yield code, words[index + 1], bytes(characters).decode(), entry
+        yield Entry(code, words[index + 1], bytes(characters).decode()), entry
         index = end

@@ -31,8 +31,12 @@ def register(token: str) -> int:
     return _REGISTERS[unpadded]
 
 
+def is_label(text: str) -> bool:
+    return text.isalnum() and text.isascii() and text[0].isalpha()
+
+
 def label(token: str) -> str:
-    if token.isalnum() and token.isascii() and token[0].isalpha():
+    if is_label(token):
         return token
     message = f"{quoted(token)} cannot be a label: use a letter, then only letters and digits"
     raise TokenError("invalid-label", message)

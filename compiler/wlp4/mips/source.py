@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
+from itertools import islice
 
 from wlp4.mips.assembler import AssemblyError, LabelProblem, assemble
-from wlp4.mips.assembly import Export, Import, Item, Label
+from wlp4.mips.assembly import Export, Import, Instruction, Item, Label
 from wlp4.mips.module import Module
 from wlp4.mips.parser import parse_assembly
 from wlp4.mips.scanner import scan_line
@@ -14,10 +15,14 @@ from wlp4.text.diagnostics import Diagnostic, Related, Span
 from wlp4.text.limits import MAX_DIAGNOSTICS
 
 
-def assemble_source(text: str, *, merl: bool = True) -> tuple[Module | None, list[Diagnostic]]:
+def assemble_source(
+    text: str, *, merl: bool = True, words_only: bool = False
+) -> tuple[Module | None, list[Diagnostic]]:
     """The module, or None and the errors in order. Only MERL can hold imports and exports."""
     items, diagnostics = parse_assembly(text)
     problems = [] if merl else _link_directives(items)
+    if words_only:
+        diagnostics += islice(_instructions(items, Buffer(text)), MAX_DIAGNOSTICS)
     try:
         module = assemble(items)
         if not diagnostics and not problems:
@@ -37,6 +42,17 @@ def _link_directives(items: list[Item]) -> list[LabelProblem]:
         for item in items
         if isinstance(item, (Import, Export))
     ]
+
+
+def _instructions(items: list[Item], buffer: Buffer) -> Iterator[Diagnostic]:
+    for item in items:
+        if isinstance(item, Instruction) and item.origin:
+            tokens = scan_line(
+                buffer.line_text(item.origin - 1), buffer.line_start(item.origin - 1)
+            )
+            span = next(span for text, span in tokens if text == item.name)
+            message = f"only `.word` is allowed here: encode this `{item.name}` as a number"
+            yield Diagnostic("words-only", message, span)
 
 
 def _place(problems: list[LabelProblem], buffer: Buffer) -> Iterator[Diagnostic]:

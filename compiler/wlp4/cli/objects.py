@@ -1,0 +1,193 @@
+"""`wlp4 asm`, `link`, `merl` and `disasm`."""
+
+import argparse
+import gc
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from wlp4.cli.arguments import command_parser, integer
+from wlp4.cli.excerpts import print_diagnostics
+from wlp4.cli.sources import STANDARD_STREAM, file_problem, read_source, save
+from wlp4.cli.status import CommandError, Status
+from wlp4.cli.terminal import counted, say, write_bytes
+from wlp4.mips.binary import damage
+from wlp4.mips.disassembler_listing import list_binary
+from wlp4.mips.instructions import MEMORY_SIZE, WORD_MASK, WORD_SIZE
+from wlp4.mips.linker import LinkError, describe_unresolved, link, load
+from wlp4.mips.merl import MerlError, read_merl, write_merl
+from wlp4.mips.module import Module, pack_words
+from wlp4.mips.source import assemble_source
+from wlp4.text.buffer import Buffer
+from wlp4.text.diagnostics import quoted
+
+
+def asm_command(argv: list[str]) -> Status:
+    parser = command_parser(
+        "asm", "Assemble CS 241 MIPS.", "p.asm -o p.mips", "--merl < p.asm > p.merl"
+    )
+    _add_file(parser, "assembly")
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--merl", action="store_true", help="write MERL, as cs241.linkasm does")
+    form.add_argument(
+        "--words-only", action="store_true", help="refuse instructions, as cs241.wordasm does"
+    )
+    options = _parse(parser, argv)
+    _check_output(options.out, [options.file])
+
+    name, file = read_source(options.file)
+    with _collector_paused():
+        module, errors = assemble_source(
+            file.text, merl=options.merl, words_only=options.words_only
+        )
+    if module is None:
+        print_diagnostics(name, Buffer(file.text), errors, sys.stderr)
+        raise _invalid(f"{name} has {counted(len(errors), 'error')}")
+    return _write(options.out, write_merl(module) if options.merl else pack_words(module.words))
+
+
+def link_command(argv: list[str]) -> Status:
+    parser = command_parser(
+        "link", "Link MERL files, in the order given.", "p.merl print.merl alloc.merl -o all.merl"
+    )
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a MERL file, or - for stdin")
+    options = _parse(parser, argv)
+    _check_output(options.out, options.files)
+
+    modules = [_read_module(path) for path in options.files]
+    try:
+        linked = link(modules, [_shown(path) for path in options.files])
+    except LinkError as error:
+        raise _invalid(str(error)) from None
+    if linked.imports:
+        _warn(describe_unresolved(linked))
+    return _write(options.out, write_merl(linked))
+
+
+def merl_command(argv: list[str]) -> Status:
+    parser = command_parser(
+        "merl",
+        "Write the code of a MERL file, without header or table, relocated to run at an address.",
+        "0 all.merl -o p.mips",
+        "0x1000 < all.merl > p.mips",
+    )
+    parser.add_argument(
+        "address", type=_address, metavar="ADDRESS", help="a multiple of 4, in decimal or 0x hex"
+    )
+    _add_file(parser, "a MERL file")
+    options = _parse(parser, argv)
+    _check_output(options.out, [options.file])
+
+    try:
+        code = load(_read_module(options.file), options.address)
+    except LinkError as error:
+        raise _invalid(f"{_shown(options.file)}: {error}; use `wlp4 link` first") from None
+    return _write(options.out, code)
+
+
+def disasm_command(argv: list[str]) -> Status:
+    parser = command_parser(
+        "disasm",
+        "Turn machine code or MERL into assembly. Its first line says how to assemble it again.",
+        "p.mips",
+        "p.merl -o again.asm",
+    )
+    _add_file(parser, "machine code or MERL")
+    options = _parse(parser, argv)
+    _check_output(options.out, [options.file], is_binary=False)
+
+    with _collector_paused():
+        text, note = list_binary(_read_binary(options.file))
+    if note:
+        _warn(f"{_shown(options.file)}: {note}")
+    return _write(options.out, text.encode())
+
+
+def _add_file(parser: argparse.ArgumentParser, what: str) -> None:
+    described = f"{what}; the default is stdin"
+    parser.add_argument("file", nargs="?", default=STANDARD_STREAM, metavar="FILE", help=described)
+
+
+def _parse(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namespace:
+    parser.add_argument(
+        "-o", dest="out", default=STANDARD_STREAM, metavar="OUT", help="the default is stdout"
+    )
+    return parser.parse_intermixed_args(argv)
+
+
+def _address(text: str) -> int:
+    is_hexadecimal = re.fullmatch(r"0x0*[0-9a-fA-F]{1,8}", text)
+    address = int(text, 16) if is_hexadecimal else integer(text, range(WORD_MASK + 1))
+    if address % WORD_SIZE:
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is not a multiple of 4")
+    return address
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Items hold no cycles, and looking for them in a long file takes a fifth of the time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+def _read_module(path: str) -> Module:
+    try:
+        return read_merl(_read_binary(path))
+    except MerlError as error:
+        raise _invalid(f"{_shown(path)} is not MERL: {error}") from None
+
+
+def _read_binary(path: str) -> bytes:
+    name = _shown(path)
+    try:
+        if path != STANDARD_STREAM:
+            with Path(path).open("rb") as stream:
+                data = stream.read(MEMORY_SIZE + 1)
+        elif sys.stdin.isatty():
+            raise CommandError("the input is binary, and cannot be typed: name a FILE")
+        else:
+            data = sys.stdin.buffer.read(MEMORY_SIZE + 1)
+    except OSError as error:
+        raise CommandError(f"cannot read {name}: {file_problem(path, error)}") from None
+    if len(data) > MEMORY_SIZE:
+        raise _invalid(f"{name} is larger than the machine's memory of {MEMORY_SIZE:,} bytes")
+    if cause := damage(data):
+        raise _invalid(f"{name}: {cause}")
+    return data
+
+
+def _check_output(out: str, inputs: list[str], *, is_binary: bool = True) -> None:
+    if out == STANDARD_STREAM:
+        if is_binary and sys.stdout.isatty():
+            raise CommandError("the output is binary: save it with `-o OUT`")
+        return
+    for path in inputs:
+        with suppress(OSError):
+            if Path(out).samefile(path):
+                raise CommandError(f"will not write over the input, {out}")
+
+
+def _write(out: str, data: bytes) -> Status:
+    if out == STANDARD_STREAM:
+        write_bytes(data)
+    else:
+        save(out, data)
+    return Status.DONE
+
+
+def _shown(path: str) -> str:
+    return "<stdin>" if path == STANDARD_STREAM else path
+
+
+def _invalid(message: str) -> CommandError:
+    return CommandError(f"ERROR: {message}", Status.INVALID_INPUT)
+
+
+def _warn(message: str) -> None:
+    # Course scripts take that word for failure, even in the name of a file or a label.
+    say(f"wlp4: warning: {message.replace('ERROR', 'Error')}")
