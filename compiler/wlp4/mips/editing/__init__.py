@@ -1,0 +1,1 @@
+"""Assembly as it is being written: its errors, warnings, fixes and layout. Private."""
