@@ -7,6 +7,7 @@ from wlp4.mips.merl import COOKIE, HEADER_SIZE, Entry, MerlError, read_merl, rea
 from wlp4.mips.module import Module, unpack_words
 from wlp4.mips.source import assemble_source
 from wlp4.text.diagnostics import quoted
+from wlp4.text.limits import MAX_SOURCE_SIZE
 
 _HEADER_MEANINGS = ("MERL header: beq $0, $0, 2", "the length of the file", "the end of the code")
 
@@ -14,7 +15,7 @@ _HEADER_MEANINGS = ("MERL header: beq $0, $0, 2", "the length of the file", "the
 class Listing(NamedTuple):
     text: str
     note: str = ""
-    """Why a file that starts like MERL is not listed for `wlp4 asm --merl`."""
+    """Why the text does not assemble again in the way that a user would expect."""
 
 
 def list_binary(data: bytes) -> Listing:
@@ -33,13 +34,9 @@ def list_binary(data: bytes) -> Listing:
     again, _ = assemble_source(listing.text)
     if again is not None and write_merl(again) == data:
         return listing
-    cause = (
-        "in another order" if again and _same_module(again, module) else "or the code differently"
-    )
-    note = (
-        f"`wlp4 asm --merl` would write the table {cause}, "
-        "so the header and table are listed as words, for plain `wlp4 asm`"
-    )
+    is_reordered = again is not None and write_merl(again) == write_merl(module)
+    cause = "would write this table in another order" if is_reordered else "cannot write this table"
+    note = f"`wlp4 asm --merl` {cause}, so it is listed as words, for plain `wlp4 asm`"
     return _listing("wlp4 asm", _word_for_word(words, module, table), note)
 
 
@@ -62,17 +59,17 @@ def _word_for_word(words: list[int], module: Module, table: list[Entry]) -> list
     return lines
 
 
-def _same_module(one: Module, other: Module) -> bool:
-    return write_merl(one) == write_merl(other)
-
-
 def _described(entry: Entry) -> str:
     name = f" {quoted(entry.name, len(entry.name))}" if entry.name else ""
     return f"{entry.kind} {entry.address:06x}{name}"
 
 
 def _listing(command: str, lines: list[str], note: str = "") -> Listing:
-    heading = [f"; `{command}` turns this back into the same bytes."]
+    heading = f"; `{command}` turns this back into the same bytes.\n"
     if note:
-        heading.append(f"; Note: {note}.")
-    return Listing("\n".join([*heading, *lines, ""]), note)
+        heading += f"; Note: {note}.\n"
+    body = "\n".join([*lines, ""])
+    if len(heading) + len(body) > MAX_SOURCE_SIZE:
+        note = f"the listing is too long to assemble again: over {MAX_SOURCE_SIZE:,} characters"
+        heading = f"; Note: {note}.\n"
+    return Listing(heading + body, note)

@@ -7,7 +7,7 @@ from wlp4.mips import operands
 from wlp4.mips.assembly import Export, Import, Instruction, Item, Label, Word
 from wlp4.mips.instructions import BRANCH, OPERATIONS, Operation
 from wlp4.mips.operands import TokenError
-from wlp4.mips.scanner import scan_line, token_texts
+from wlp4.mips.scanner import rough_tokens, scan_line, token_texts
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import Diagnostic, Span, quoted
 from wlp4.text.limits import MAX_DIAGNOSTICS
@@ -28,9 +28,14 @@ def parse_assembly(text: str) -> tuple[list[Item], list[Diagnostic]]:
     errors: list[_LineError] = []
     lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
     for number, line in enumerate(lines, 1):
-        if tokens := token_texts(line):
-            try:
+        count = len(items)
+        try:
+            if tokens := rough_tokens(line):
                 _parse_line(tokens, number, items)
+        except _LineError:
+            del items[count:]
+            try:
+                _parse_line(token_texts(line), number, items)
             except _LineError as error:
                 if len(errors) < MAX_DIAGNOSTICS:
                     errors.append(error)
@@ -67,9 +72,9 @@ def _parse_line(tokens: list[str], line: int, items: list[Item]) -> None:
         if labelled and name in _LINKS:
             raise TokenError("labelled-directive", f"`{name}` needs a line to itself")
         fields: list[Any] = [0, 0, 0, 0]
-        steps = _SYNTAX[name]
-        for step in steps:
-            if at + 1 == len(tokens):
+        last = len(tokens) - 1
+        for step in _SYNTAX[name]:
+            if at == last:
                 message = f"this line ends too soon: write `{_usage(name)}`"
                 raise TokenError("missing-operand", message)
             at += 1
@@ -86,9 +91,9 @@ def _parse_line(tokens: list[str], line: int, items: list[Item]) -> None:
         items.append(Instruction(name, fields[0], fields[1], fields[2], fields[3], line))
     else:
         items.append(_LINKS.get(name, Word)(fields[0], line))
-    if at + 1 < len(tokens):
+    if at < last:
         message = f"only a comment, starting with `;`, may follow `{_usage(name)}`"
-        raise _LineError("trailing-text", message, line, at + 1, len(tokens) - 1)
+        raise _LineError("trailing-text", message, line, at + 1, last)
 
 
 def _unknown_name(name: str, following: list[str]) -> TokenError:

@@ -18,8 +18,19 @@ class Token(NamedTuple):
 
 
 def token_texts(line: str) -> list[str]:
-    """All that the parser needs of a correct line: spans would take most of its time."""
+    """The tokens before any comment, without spans, which only errors need."""
     return _TOKEN.findall(line.partition(";")[0])
+
+
+def rough_tokens(line: str) -> list[str]:
+    """In half the time of `token_texts`, the same tokens, except that some may be stuck together.
+
+    Tokens stuck together are never a valid one, so a line that parses from these was cut rightly.
+    """
+    code = line.partition(";")[0].replace("\t", " ")
+    if not code.isprintable():  # `split` knows more kinds of space than assembly does.
+        return token_texts(line)
+    return code.replace(",", " , ").replace("(", " ( ").replace(")", " ) ").split()
 
 
 def scan_line(line: str, start: int = 0) -> list[Token]:
