@@ -2,12 +2,14 @@
 
 import sys
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from wlp4.backend.driver import compile_program, compile_to_assembly, compile_to_ir, compile_to_merl
 from wlp4.cli.arguments import command_parser
 from wlp4.cli.compiling import add_compiler_arguments, compile_source
-from wlp4.cli.sources import STANDARD_STREAM, read_source, save
+from wlp4.cli.sources import STANDARD_STREAM, save
+from wlp4.cli.stage_input import checked_program, stage_input
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import write_bytes
 from wlp4.ir.printer import format_module
@@ -21,7 +23,7 @@ def build_command(argv: list[str]) -> Status:
     parser = command_parser(
         "build", "Compile a WLP4 program.", "gcd.wlp4 -o gcd.mips", "gcd.wlp4 --emit asm"
     )
-    add_compiler_arguments(parser)
+    add_compiler_arguments(parser, any_stage=True)
     parser.add_argument(
         "--emit",
         choices=["asm", "merl", "mips", "ir"],
@@ -34,8 +36,10 @@ def build_command(argv: list[str]) -> Status:
     )
     options = parser.parse_intermixed_args(argv)
 
-    source = read_source(options.file)
-    result = compile_source(source, lambda document: _emit(document, options.emit, options.heap))
+    with stage_input(options.file) as given:
+        source, document = checked_program(given)
+        emit = partial(_emit, form=options.emit, heap_size=options.heap, level=options.level)
+        result = compile_source(source, emit, document=document)
     if options.out != STANDARD_STREAM:
         _save(result, options.out, options.file)
     elif options.emit in ("merl", "mips") and sys.stdout.isatty():
@@ -47,16 +51,16 @@ def build_command(argv: list[str]) -> Status:
     return Status.DONE
 
 
-def _emit(document: Document, form: str, heap_size: int) -> bytes:
+def _emit(document: Document, form: str, heap_size: int, level: str) -> bytes:
     match form:
         case "ir":
-            return format_module(compile_to_ir(document)).encode()
+            return format_module(compile_to_ir(document, level)).encode()
         case "asm":
-            return format_assembly(compile_to_assembly(document)).encode()
+            return format_assembly(compile_to_assembly(document, level)).encode()
         case "merl":
-            return write_merl(compile_to_merl(document))
+            return write_merl(compile_to_merl(document, level))
         case _:
-            return pack_words(compile_program(document, heap_size).words)
+            return pack_words(compile_program(document, heap_size, level).words)
 
 
 def _save(result: bytes, out: str, source_path: str) -> None:

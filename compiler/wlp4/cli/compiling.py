@@ -10,9 +10,10 @@ from wlp4.backend.driver import DEFAULT_LEVEL, LEVELS, CompileError, DialectErro
 from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP
 from wlp4.cli.arguments import integer
 from wlp4.cli.excerpts import print_diagnostics
-from wlp4.cli.sources import Source
+from wlp4.cli.sources import STANDARD_STREAM, Source
+from wlp4.cli.stage_input import valid_document
 from wlp4.cli.status import CommandError, Status
-from wlp4.cli.terminal import counted, say
+from wlp4.cli.terminal import say
 from wlp4.semantics.dialect import conversion_to_int, numbers_too_large
 from wlp4.semantics.document import Document
 from wlp4.text.diagnostics import apply_edits
@@ -20,8 +21,12 @@ from wlp4.text.diagnostics import apply_edits
 T = TypeVar("T")
 
 
-def add_compiler_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a WLP4 program, or - for stdin")
+def add_compiler_arguments(parser: argparse.ArgumentParser, any_stage: bool = False) -> None:
+    if any_stage:
+        about = "source, tokens, .wlp4i or .wlp4ti; the default is stdin"
+        parser.add_argument("file", nargs="?", default=STANDARD_STREAM, metavar="FILE", help=about)
+    else:
+        parser.add_argument("file", metavar="FILE", help="a WLP4 program, or - for stdin")
     parser.add_argument(
         "-O",
         dest="level",
@@ -41,17 +46,17 @@ def add_compiler_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def compile_source(
-    source: Source, compiler: Callable[[Document], T], confirm: Callable[[str], bool] | None = None
+    source: Source,
+    compiler: Callable[[Document], T],
+    confirm: Callable[[str], bool] | None = None,
+    document: Document | None = None,
 ) -> T:
     """Compile, or show the errors on stderr. Warnings are left to `check`.
 
-    With `confirm`, offer to compile a `long` program as `int`, this once.
+    With `confirm`, offer to compile a `long` program as `int`, this once. `document` is the
+    source's, if it has been checked already.
     """
-    document = Document(source.file.text)
-    if errors := [each for each in document.diagnostics() if each.severity == "error"]:
-        print_diagnostics(source.name, document.buffer, errors, sys.stderr)
-        message = f"{source.name} has {counted(len(errors), 'error')}"
-        raise CommandError(message, Status.INVALID_INPUT)
+    document = document or valid_document(source)
     try:
         if document.dialect == "long":
             document = _converted(source, document, confirm)

@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import stat
+from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -18,8 +19,8 @@ _MARKS = {
     "utf-8": codecs.BOM_UTF8,
 }
 _LEGACY = "windows-1252"
-_MOST_BYTES = 4 * (MAX_SOURCE_SIZE + 1)  # In UTF-32, with its mark.
 _SAMPLE_SIZE = 8192
+_BLOCK_SIZE = 1024 * 1024
 
 _PLAIN = re.compile(r"[\t\n\r -~]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
@@ -44,26 +45,39 @@ class TextFile(NamedTuple):
         return self.byte_order_mark + text.encode(self.encoding, "surrogatepass")
 
 
-def read_file(path: str | os.PathLike[str]) -> TextFile:
+def read_file(
+    path: str | os.PathLike[str], limit_for: Callable[[str], int] | None = None
+) -> TextFile:
     """Raises `OSError` or `NotTextError`."""
     with Path(path).open("rb") as stream:
-        return read_stream(stream)
+        return read_stream(stream, limit_for)
 
 
-def read_stream(stream: BinaryIO) -> TextFile:
-    """Stops reading past the limit on size, so even an endless stream is refused."""
-    return decode(stream.read(_MOST_BYTES + 1))
+def read_stream(stream: BinaryIO, limit_for: Callable[[str], int] | None = None) -> TextFile:
+    """Stops reading past the limit on size, so even an endless stream is refused.
+
+    `limit_for` gives the limit for a text that begins so. Without it, the limit is source's.
+    """
+    blocks = [stream.read(_BLOCK_SIZE)]
+    encoding, mark = _detect(blocks[0][:_SAMPLE_SIZE])
+    beginning = blocks[0][len(mark) :].decode(encoding, "replace")
+    limit = limit_for(beginning) if limit_for else MAX_SOURCE_SIZE
+    while len(blocks[-1]) == _BLOCK_SIZE and len(blocks) * _BLOCK_SIZE <= _most_bytes(limit):
+        blocks.append(stream.read(_BLOCK_SIZE))
+    data = b"".join(blocks)
+    blocks.clear()
+    return decode(data, limit)
 
 
-def decode(data: bytes) -> TextFile:
+def decode(data: bytes, limit: int = MAX_SOURCE_SIZE) -> TextFile:
     """Read UTF-8, UTF-16 or UTF-32, with or without a mark, and anything else as Windows-1252."""
     encoding, mark = _detect(data[:_SAMPLE_SIZE])
     sample = data[len(mark) : _SAMPLE_SIZE].decode(encoding, "replace")
     # A comment may hold anything, so a few control characters do not make a file binary.
     if len(_CONTROL.findall(sample)) > max(2, len(sample) // 20):
         raise NotTextError("it is a binary file, not text")
-    if len(data) > _MOST_BYTES:
-        raise _too_large()
+    if len(data) > _most_bytes(limit):
+        raise _too_large(limit)
     body = data[len(mark) :]
     try:
         text = body.decode(encoding, "strict" if encoding == "utf-8" else "surrogatepass")
@@ -72,8 +86,8 @@ def decode(data: bytes) -> TextFile:
             place = f"byte {len(mark) + error.start + 1}"
             raise NotTextError(f"its {encoding.upper()} text is damaged at {place}") from None
         text, encoding = codecs.charmap_decode(body, "strict", _legacy_characters())[0], _LEGACY
-    if len(text) > MAX_SOURCE_SIZE:
-        raise _too_large()
+    if len(text) > limit:
+        raise _too_large(limit)
     return TextFile(text, encoding, mark)
 
 
@@ -123,5 +137,9 @@ def _legacy_characters() -> str:
     return "".join(bytes([byte]).decode(_LEGACY, "ignore") or chr(byte) for byte in range(256))
 
 
-def _too_large() -> NotTextError:
-    return NotTextError(f"it is longer than the limit of {MAX_SOURCE_SIZE:,} characters")
+def _most_bytes(limit: int) -> int:
+    return 4 * (limit + 1)  # In UTF-32, with its mark.
+
+
+def _too_large(limit: int) -> NotTextError:
+    return NotTextError(f"it is longer than the limit of {limit:,} characters")

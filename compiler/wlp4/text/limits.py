@@ -5,6 +5,9 @@ import sys
 MAX_SOURCE_SIZE = 16 * 1024 * 1024
 """Characters in one source file."""
 
+MAX_STAGE_SIZE = 256 * 1024 * 1024
+"""Characters in one token, .wlp4i or .wlp4ti file. A tree is some 25 times its source."""
+
 MAX_NESTING = 3000
 """Blocks, brackets and unary operators inside one another, counted together."""
 

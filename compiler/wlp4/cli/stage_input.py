@@ -1,0 +1,84 @@
+"""What `scan`, `parse`, `type` and `build` share: reading any stage, and refusing with ERROR."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from wlp4.cli.excerpts import print_diagnostics
+from wlp4.cli.sources import STANDARD_STREAM, Source, file_problem
+from wlp4.cli.status import CommandError, Status
+from wlp4.cli.terminal import counted, say
+from wlp4.semantics.document import Document
+from wlp4.syntax.course_files import check_annotations, form_of, read_tokens
+from wlp4.syntax.course_tokens import StageError, as_source, parse_tokens
+from wlp4.syntax.course_trees import tree_lines
+from wlp4.text.buffer import Buffer
+from wlp4.text.files import NotTextError, TextFile, read_file, read_stream
+from wlp4.text.limits import MAX_SOURCE_SIZE, MAX_STAGE_SIZE
+
+
+class _SyntaxRefusal(CommandError):
+    def report(self) -> None:
+        say(str(self))  # Scripts look for `ERROR at k` as a whole line.
+
+
+@contextmanager
+def stage_input(path: str) -> Iterator[Source]:
+    """Reads the file. Whatever the block finds wrong with it is reported with the word ERROR."""
+    source = _read(path)
+    try:
+        yield source
+    except StageError as error:
+        print_diagnostics(source.name, Buffer(source.file.text), [error.diagnostic], sys.stderr)
+        if error.at is not None:
+            raise _SyntaxRefusal(f"ERROR at {error.at}", Status.INVALID_INPUT) from None
+        raise CommandError(f"ERROR: {source.name} is not valid", Status.INVALID_INPUT) from None
+    except CommandError as error:
+        if error.status != Status.INVALID_INPUT:
+            raise
+        raise CommandError(f"ERROR: {error}", error.status) from None
+
+
+def checked_program(source: Source) -> tuple[Source, Document]:
+    """The valid program in a file of any stage, as source and analysed."""
+    text = source.file.text
+    form = form_of(text)
+    if form != "source":
+        tokens = read_tokens(text)
+        parse_tokens(tokens)
+        source = Source(f"{source.name} (as source)", TextFile(as_source(tokens)))
+    document = valid_document(source)
+    if form == "tree" and ":" in text:
+        check_annotations(text, typed_lines(document))
+    return source, document
+
+
+def valid_document(source: Source) -> Document:
+    """Or show the errors on stderr. Warnings are left to `check`."""
+    document = Document(source.file.text)
+    if errors := [each for each in document.diagnostics() if each.severity == "error"]:
+        print_diagnostics(source.name, document.buffer, errors, sys.stderr)
+        message = f"{source.name} has {counted(len(errors), 'error')}"
+        raise CommandError(message, Status.INVALID_INPUT)
+    return document
+
+
+def typed_lines(document: Document) -> Iterator[str]:
+    procedures = [located.procedure for located in document.procedures()]
+    return tree_lines(procedures, document.dialect, typed=True)
+
+
+def _read(path: str) -> Source:
+    name = "<stdin>" if path == STANDARD_STREAM else path
+    try:
+        if path == STANDARD_STREAM:
+            return Source(name, read_stream(sys.stdin.buffer, _limit))
+        return Source(name, read_file(path, _limit))
+    except NotTextError as error:
+        raise CommandError(f"ERROR: cannot read {name}: {error}") from None
+    except OSError as error:
+        raise CommandError(f"cannot read {name}: {file_problem(path, error)}") from None
+
+
+def _limit(beginning: str) -> int:
+    return MAX_SOURCE_SIZE if form_of(beginning) == "source" else MAX_STAGE_SIZE
