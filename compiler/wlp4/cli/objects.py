@@ -9,18 +9,16 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from wlp4.cli.arguments import command_parser, integer
-from wlp4.cli.excerpts import print_diagnostics
+from wlp4.cli.assembling import assemble_or_report
 from wlp4.cli.sources import STANDARD_STREAM, file_problem, read_source, save
 from wlp4.cli.status import CommandError, Status
-from wlp4.cli.terminal import counted, say, write_bytes
+from wlp4.cli.terminal import say, write_bytes
 from wlp4.mips.binary import damage
 from wlp4.mips.disassembler_listing import list_binary
 from wlp4.mips.instructions import MEMORY_SIZE, WORD_MASK, WORD_SIZE
 from wlp4.mips.linker import LinkError, describe_unresolved, link, load
 from wlp4.mips.merl import MerlError, read_merl, write_merl
 from wlp4.mips.module import Module, pack_words
-from wlp4.mips.source import assemble_source
-from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import quoted
 
 
@@ -37,14 +35,9 @@ def asm_command(argv: list[str]) -> Status:
     options = _parse(parser, argv)
     _check_output(options.out, [options.file])
 
-    name, file = read_source(options.file)
+    source = read_source(options.file)
     with _collector_paused():
-        module, errors = assemble_source(
-            file.text, merl=options.merl, words_only=options.words_only
-        )
-    if module is None:
-        print_diagnostics(name, Buffer(file.text), errors, sys.stderr)
-        raise _invalid(f"{name} has {counted(len(errors), 'error')}")
+        module = assemble_or_report(source, merl=options.merl, words_only=options.words_only)
     return _write(options.out, write_merl(module) if options.merl else pack_words(module.words))
 
 
@@ -127,7 +120,7 @@ def _address(text: str) -> int:
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """Items hold no cycles, and looking for them in a long file takes a fifth of the time."""
+    """Items hold no cycles, and looking for cycles among those of a long file is slow."""
     gc.disable()
     try:
         yield
