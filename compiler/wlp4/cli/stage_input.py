@@ -17,7 +17,7 @@ from wlp4.text.files import NotTextError, TextFile, read_file, read_stream
 from wlp4.text.limits import MAX_SOURCE_SIZE, MAX_STAGE_SIZE
 
 
-class _SyntaxRefusal(CommandError):
+class _AtTokenError(CommandError):
     def report(self) -> None:
         say(str(self))  # Scripts look for `ERROR at k` as a whole line.
 
@@ -31,7 +31,7 @@ def stage_input(path: str) -> Iterator[Source]:
     except StageError as error:
         print_diagnostics(source.name, Buffer(source.file.text), [error.diagnostic], sys.stderr)
         if error.at is not None:
-            raise _SyntaxRefusal(f"ERROR at {error.at}", Status.INVALID_INPUT) from None
+            raise _AtTokenError(f"ERROR at {error.at}", Status.INVALID_INPUT) from None
         raise CommandError(f"ERROR: {source.name} is not valid", Status.INVALID_INPUT) from None
     except CommandError as error:
         if error.status != Status.INVALID_INPUT:
