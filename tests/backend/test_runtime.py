@@ -9,6 +9,7 @@ from wlp4.backend.runtime import (
     MAX_HEAP,
     RUNTIME_STACK,
     alloc_module,
+    gc_module,
     heap_bounds,
     print_module,
 )
@@ -25,8 +26,8 @@ JUNK = 0xDEADBEEF
 class Runtime:
     """Calls the routines as a program would, and checks the calling convention each time."""
 
-    def __init__(self, heap=DEFAULT_HEAP, array=()):
-        module = link([print_module(), alloc_module(heap)])
+    def __init__(self, heap=DEFAULT_HEAP, array=(), allocator=alloc_module):
+        module = link([print_module(), allocator(heap)])
         self.labels = module.labels
         self.output = io.BytesIO()
         self.machine = Machine(module.words, stdout=self.output)
@@ -37,13 +38,15 @@ class Runtime:
         self.array_address = self.machine.registers[1]
         self.call("init", self.array_address if array else JUNK, len(array))
 
-    def call(self, name, first=0, second=1002):
+    def call(self, name, first=0, second=1002, held=None):
         machine = self.machine
         before = [0, first & WORD_MASK, second, *range(1003, 1030), MEMORY_SIZE, HALT_ADDRESS]
+        for register, value in (held or {}).items():
+            before[register] = value
         machine.registers[:] = before
         machine.pc = self.labels[name]
         started = machine.steps
-        assert machine.run(100_000)
+        assert machine.run(20_000_000)
         self.steps = machine.steps - started
         if name == "new":
             before[3] = machine.registers[3]
@@ -66,9 +69,10 @@ def test_print(value):
 
 
 def test_the_stack_used_is_as_stated():
-    runtime = Runtime()
+    runtime = Runtime(4096, allocator=gc_module)
     runtime.machine.write_words(MEMORY_SIZE - 400, [JUNK] * 100)
     runtime.call("delete", runtime.call("new", 1))
+    runtime.call("new", 2000)
     runtime.call("print", -(2**31))
     assert 400 - 4 * runtime.machine.memory[-100:].tolist().count(JUNK) == RUNTIME_STACK
 

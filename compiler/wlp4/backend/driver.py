@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from wlp4.backend.program import Program, Routine
-from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP, alloc_module, print_module
+from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP, alloc_module, gc_module, print_module
 from wlp4.backend.selection import Assembly, procedure_label, select_instructions
 from wlp4.ir import code as ir
 from wlp4.ir.lowering import lower
@@ -57,9 +57,9 @@ def compile_to_merl(document: Document, level: str = DEFAULT_LEVEL) -> Module:
 
 
 def compile_program(
-    document: Document, heap_size: int = DEFAULT_HEAP, level: str = DEFAULT_LEVEL
+    document: Document, heap_size: int = DEFAULT_HEAP, level: str = DEFAULT_LEVEL, gc: bool = False
 ) -> Program:
-    """Linked with as much of the runtime as it uses."""
+    """Linked with as much of the runtime as it uses. With `gc`, its allocator collects garbage."""
     if not 0 <= heap_size <= MAX_HEAP:
         raise CompileError(f"the heap must be from 0 to {MAX_HEAP:,} bytes, not {heap_size:,}")
     code = compile_to_ir(document, level)
@@ -71,7 +71,7 @@ def compile_program(
     if imported:  # the allocator needs `print` too
         modules.append(print_module())
     if uses_heap:
-        modules.append(alloc_module(heap_size))
+        modules.append(gc_module(heap_size) if gc else alloc_module(heap_size))
     linked = link(modules)
     if linked.size > MAX_HEAP:
         raise CompileError(

@@ -1,8 +1,10 @@
 """The routines that compiled programs call, from the assembly files in this folder.
 
-Link a program, then `print_module()`, then `alloc_module()`: the heap starts past the last.
+Link a program, then `print_module()`, then `alloc_module()` or `gc_module()`: the heap starts
+past the last.
 """
 
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
@@ -15,11 +17,14 @@ DEFAULT_HEAP = 8 * 1024 * 1024
 MAX_HEAP = MEMORY_SIZE - 64 * 1024
 """Also the address that no heap passes: it shrinks rather than leave the stack less."""
 
-RUNTIME_STACK = 60
+RUNTIME_STACK = 112
 """The most bytes below `$30` that `print`, `init`, `new` or `delete` uses."""
 
 _BOOKKEEPING = 140
-"""The bytes of the table and the end marks, which alloc.asm puts around the blocks."""
+"""The bytes of the table and the end marks, which heap.asm puts around the blocks."""
+
+_CARD = 256
+"""The bytes of heap for each word of gc.asm's index."""
 
 
 def print_module() -> Module:
@@ -32,10 +37,24 @@ def alloc_module(heap_bytes: int = DEFAULT_HEAP) -> Module:
 
     A block of n words takes 4(n + 1) of the `heap_bytes`, and at least 16.
     """
-    module = _assembled("alloc.asm")
-    words = list(module.words)
-    words[module.labels["allocHeapSize"] // WORD_SIZE] = _whole_words(heap_bytes)
-    return module._replace(words=words)
+    return _with_words(_assembled("heap.asm", "alloc.asm"), allocHeapSize=_whole_words(heap_bytes))
+
+
+def gc_module(heap_bytes: int = DEFAULT_HEAP) -> Module:
+    """Stands in for `alloc_module`, and collects garbage when the heap is full.
+
+    A block of n words takes 4(n + 2) bytes, and the collector keeps 1/64 of the heap for itself.
+    """
+    return _with_words(
+        _assembled("heap.asm", "gc.asm"),
+        allocHeapSize=_whole_words(heap_bytes),
+        allocReserve=WORD_SIZE * (heap_bytes // _CARD + 1),
+    )
+
+
+def count_collections(memory: Sequence[int], code_end: int) -> int:
+    """From the words of memory, for code that ends with `gc_module` at address `code_end`."""
+    return memory[code_end // WORD_SIZE - 1]
 
 
 def heap_bounds(
@@ -53,8 +72,16 @@ def _whole_words(heap_bytes: int) -> int:
     return heap_bytes - heap_bytes % WORD_SIZE
 
 
+def _with_words(module: Module, **by_label: int) -> Module:
+    words = list(module.words)
+    for label, word in by_label.items():
+        words[module.labels[label] // WORD_SIZE] = word
+    return module._replace(words=words)
+
+
 @cache
-def _assembled(file_name: str) -> Module:
-    module, errors = assemble_source(Path(__file__).with_name(file_name).read_text("ascii"))
+def _assembled(*file_names: str) -> Module:
+    source = "".join(Path(__file__).with_name(name).read_text("ascii") for name in file_names)
+    module, errors = assemble_source(source)
     assert module is not None, errors
     return module

@@ -1,0 +1,60 @@
+"""`wlp4 runtime`."""
+
+import os
+from pathlib import Path
+
+from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP, alloc_module, gc_module, print_module
+from wlp4.cli.arguments import command_parser, integer
+from wlp4.cli.sources import file_problem, save
+from wlp4.cli.status import CommandError, Status
+from wlp4.cli.terminal import say
+from wlp4.mips.merl import write_merl
+
+
+def runtime_command(argv: list[str]) -> Status:
+    parser = command_parser(
+        "runtime",
+        "Write print.merl, alloc.merl and gc.merl. Link a program, then print.merl, then\n"
+        "either alloc.merl or gc.merl, which collects garbage.",
+        ".",
+        "lib --heap 4096",
+    )
+    parser.add_argument("folder", metavar="DIR", help="made if need be")
+    parser.add_argument(
+        "--heap",
+        type=lambda text: integer(text, range(MAX_HEAP + 1)),
+        default=DEFAULT_HEAP,
+        metavar="BYTES",
+        help="the size of both allocators' heaps; the default is %(default)s",
+    )
+    parser.add_argument("--force", action="store_true", help="replace files that differ")
+    options = parser.parse_intermixed_args(argv)
+
+    folder = Path(options.folder)
+    files = {
+        folder / "print.merl": write_merl(print_module()),
+        folder / "alloc.merl": write_merl(alloc_module(options.heap)),
+        folder / "gc.merl": write_merl(gc_module(options.heap)),
+    }
+    needed = [path for path, data in files.items() if not _holds(path, data)]
+    if not options.force and (different := [str(path) for path in needed if os.path.lexists(path)]):
+        raise CommandError(
+            f"wrote nothing, since that would change {', '.join(different)}; "
+            "choose another folder, or add --force"
+        )
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        reason = file_problem(str(folder), error)
+        raise CommandError(f"cannot make the folder {folder}: {reason}") from None
+    for path in needed:
+        save(str(path), files[path])
+    say(f"print.merl, alloc.merl and gc.merl are in {folder}")
+    return Status.DONE
+
+
+def _holds(path: Path, data: bytes) -> bool:
+    try:
+        return path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data
+    except OSError:
+        return False

@@ -1,0 +1,95 @@
+"""Our runtime under another compiler's code, and our code over the course's allocators."""
+
+import io
+
+import pytest
+
+from tests.mips.samples import assembled
+from wlp4.backend.driver import compile_to_merl
+from wlp4.backend.runtime import alloc_module, gc_module, print_module
+from wlp4.emulator.machine import Machine
+from wlp4.mips.instructions import MEMORY_SIZE
+from wlp4.mips.linker import link, load
+from wlp4.mips.merl import write_merl
+from wlp4.mips.module import unpack_words
+from wlp4.semantics.document import Document
+
+
+def push(register):
+    return f"sw ${register}, -4($30) / sub $30, $30, $4"
+
+
+def pop(register):
+    return f"add $30, $30, $4 / lw ${register}, -4($30)"
+
+
+def call(name):
+    return f"{push(31)} / lis $5 / .word {name} / jalr $5 / {pop(31)}"
+
+
+# p = new int[n]; *p = *a; 100 times, delete [] new int[100] or drop it; println(*p).
+TEXTBOOK = f""".import print / .import init / .import new / .import delete
+lis $4 / .word 4 / lis $11 / .word 1 / sub $29, $30, $4 / {push(1)} / {push(2)} / {call("init")}
+lw $1, -4($29) / {call("new")} / {push(3)} / lw $5, 0($29) / lw $5, 0($5) / sw $5, 0($3)
+lis $6 / .word 100
+loop: lis $1 / .word 100 / {call("new")} / sw $6, 0($3) / FREE
+sub $6, $6, $11 / bne $6, $0, loop
+lw $3, -8($29) / lw $1, 0($3) / {call("print")} / add $30, $29, $4 / jr $31
+"""
+
+
+def run(image, arguments, is_array, address=0):
+    output = io.BytesIO()
+    machine = Machine(unpack_words(image), stdout=output, address=address)
+    if is_array:
+        machine.pass_array(arguments)
+    else:
+        machine.pass_integers(*arguments)
+    assert machine.run(100_000)
+    assert machine.registers[30] == MEMORY_SIZE
+    return output.getvalue()
+
+
+@pytest.mark.parametrize("address", [None, 0, 0x1234, 0x800000])
+@pytest.mark.parametrize(
+    ("allocator", "deletes"), [(alloc_module, True), (gc_module, True), (gc_module, False)]
+)
+def test_textbook_code_with_our_runtime(allocator, deletes, address):
+    free = f"add $1, $3, $0 / {call('delete')}" if deletes else ""
+    linked = link([assembled(TEXTBOOK.replace("FREE", free)), print_module(), allocator(4096)])
+    image = write_merl(linked) if address is None else load(linked, address)
+    assert run(image, [-42, 5, 6], True, address or 0) == b"-42\n"
+
+
+OLDER = "lis $1 / .word end / add $1, $1, $2 / lis $2 / .word 16 / add $1, $1, $2"
+NEWER = f"beq $2, $0, 2 / add $1, $1, $2 / beq $0, $0, placed / {OLDER}"
+
+
+def course_allocator(placement):
+    """Placed and rounded as the course's is, and writes all its storage. It reuses no block."""
+    save = "sw $1, -4($30) / sw $2, -8($30) / sw $4, -12($30)"
+    return assembled(f""".import print / .export init / .export new / .export delete
+init: {save} / add $2, $2, $2 / add $2, $2, $2 / {placement}
+placed: lis $2 / .word 5120 / add $2, $1, $2 / lis $4 / .word 4
+fill: sub $2, $2, $4 / sw $31, 0($2) / bne $2, $1, fill
+lis $2 / .word 1028 / add $1, $1, $2 / lis $2 / .word next / sw $1, 0($2) / beq $0, $0, done
+new: {save} / add $3, $0, $0 / slt $2, $0, $1 / beq $2, $0, done
+lis $2 / .word 1024 / slt $2, $1, $2 / beq $2, $0, done / lis $4 / .word 2
+round: add $4, $4, $4 / slt $2, $1, $4 / beq $2, $0, round / add $4, $4, $4 / add $4, $4, $4
+lis $2 / .word next / lw $3, 0($2) / add $4, $3, $4 / sw $4, 0($2) / beq $0, $0, done
+delete: {save} / lw $2, -4($1)
+done: lw $1, -4($30) / lw $2, -8($30) / lw $4, -12($30) / mult $31, $31 / jr $31
+next: .word 0 / end:""")
+
+
+@pytest.mark.parametrize("placement", [OLDER, NEWER], ids=["older", "newer"])
+@pytest.mark.parametrize("is_array", [False, True])
+def test_our_code_with_the_course_allocators(placement, is_array):
+    parameter, first, second = ("int*", "*a", "*(a + 1)") if is_array else ("int", "a", "b")
+    source = f"""int wain({parameter} a, int b) {{
+        int* p = NULL; int* q = NULL;
+        p = new int[3]; *p = {first}; q = new int[1024];
+        if (q == NULL) {{ println(*p); }} else {{}}
+        delete [] q; delete [] p; println({second}); return 0; }}"""
+    linked = link([compile_to_merl(Document(source)), print_module(), course_allocator(placement)])
+    assert run(load(linked), [-7, 2**30 + 1], is_array) == b"-7\n1073741825\n"

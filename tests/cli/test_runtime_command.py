@@ -1,0 +1,31 @@
+from wlp4.backend.runtime import alloc_module, gc_module, print_module
+from wlp4.cli.main import main
+from wlp4.mips.merl import write_merl
+
+
+def test_it_writes_the_modules_and_can_be_repeated(tmp_path):
+    folder = tmp_path / "new" / "lib"
+    for _ in range(2):
+        assert main(["runtime", str(folder), "--heap", "4096"]) == 0
+    assert {path.name: path.read_bytes() for path in folder.iterdir()} == {
+        "print.merl": write_merl(print_module()),
+        "alloc.merl": write_merl(alloc_module(4096)),
+        "gc.merl": write_merl(gc_module(4096)),
+    }
+
+
+def test_a_different_file_is_replaced_only_by_force(tmp_path, capsys):
+    theirs = tmp_path / "alloc.merl"
+    theirs.write_bytes(b"the course's")
+    assert main(["runtime", str(tmp_path)]) == 2
+    assert "--force" in capsys.readouterr().err
+    assert list(tmp_path.iterdir()) == [theirs]
+    assert theirs.read_bytes() == b"the course's"
+    assert main(["runtime", str(tmp_path), "--force"]) == 0
+    assert theirs.read_bytes() == write_merl(alloc_module())
+
+
+def test_a_file_in_place_of_the_folder(tmp_path, capsys):
+    (tmp_path / "lib").touch()
+    assert main(["runtime", str(tmp_path / "lib")]) == 2
+    assert "cannot make the folder" in capsys.readouterr().err
