@@ -4,8 +4,8 @@
 """
 
 from bisect import bisect_right
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
@@ -30,7 +30,7 @@ class Routine(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Program:
     words: Sequence[int]
-    """Unsigned. They are loaded at address 0, and execution starts there."""
+    """Unsigned. They are loaded at `address`, and execution starts there."""
 
     takes_array: bool
     """Whether `wain`'s first parameter is a pointer."""
@@ -38,19 +38,37 @@ class Program:
     heap_size: int
     """As given to the runtime, whose `heap_bounds` places it. 0 if the program uses no heap."""
 
-    lines: Sequence[int]
-    """The source line of each word of compiled code. The runtime follows those words."""
+    lines: Sequence[int | None]
+    """The source line of each of the program's own words, if known. The runtime follows them."""
 
     routines: Sequence[Routine]
     """In order of address: `wain`, the other procedures, then the runtime."""
 
+    labels: Mapping[str, int] = field(default_factory=dict)
+    """The addresses of the labels of assembly, or of the exports of MERL."""
+
+    address: int = 0
+
+    is_compiled: bool = True
+    """False for assembly and machine code, which have no `routines` and keep no convention."""
+
     @property
     def runtime_start(self) -> int:
-        return 4 * len(self.lines)
+        return self.address + 4 * len(self.lines)
 
     def line_at(self, address: int) -> int | None:
         """None in the runtime, and outside the program."""
-        return self.lines[address // 4] if 0 <= address < self.runtime_start else None
+        is_own = self.address <= address < self.runtime_start
+        return self.lines[(address - self.address) // 4] if is_own else None
+
+    def name_of(self, address: int) -> str:
+        """Such as `loop+8 (0x0000001c)`, or with no label before it, `0x0000001c`."""
+        before = [(start, name) for name, start in self.labels.items() if start <= address]
+        if not before or address >= self.address + 4 * len(self.words):
+            return f"{address:#010x}"
+        start, name = max(before, key=lambda label: label[0])
+        offset = f"+{address - start}" if address > start else ""
+        return f"{name}{offset} ({address:#010x})"
 
     def routine_at(self, address: int) -> Routine | None:
         index = bisect_right(self.routines, address, key=lambda routine: routine.start) - 1

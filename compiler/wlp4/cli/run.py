@@ -2,57 +2,82 @@
 
 import argparse
 import sys
+from dataclasses import replace
 
 from wlp4.backend.driver import compile_program
 from wlp4.backend.program import Program
+from wlp4.backend.runtime import count_collections
 from wlp4.cli.arguments import command_parser, integer
 from wlp4.cli.compiling import add_compiler_arguments, compile_source
 from wlp4.cli.excerpts import heading, source_line
-from wlp4.cli.sources import STANDARD_STREAM, Source, read_source
+from wlp4.cli.programs import ProgramFile, load_program, read_program_file
+from wlp4.cli.running import STATUSES, Output, add_step_limit
+from wlp4.cli.sources import STANDARD_STREAM
 from wlp4.cli.status import CommandError, Status
-from wlp4.cli.terminal import counted, say, write_bytes
+from wlp4.cli.terminal import counted, say
 from wlp4.emulator.explain import Fault
-from wlp4.emulator.session import INT_RANGE, LaunchError, Outcome, run_program
+from wlp4.emulator.session import INT_RANGE, LaunchError, Outcome, launch, run_machine
 from wlp4.mips.instructions import WORD_SIZE
 from wlp4.text.buffer import Buffer
 
-_STATUSES = {"ok": Status.DONE, "fault": Status.FAULT, "limit": Status.STEP_LIMIT}
 _STACK_ENDS_SHOWN = 10
 
 
 def run_command(argv: list[str]) -> Status:
     options = _parse(argv)
-    source = read_source(options.file)
+    file = read_program_file(options.file)
     can_ask = sys.stdin.isatty() and options.file != STANDARD_STREAM
-    program = compile_source(
-        source,
-        lambda document: compile_program(document, options.heap),
-        _confirm if can_ask and sys.stderr.isatty() else None,
-    )
-    args = options.integers or (_ask(program) if can_ask else _no_integers(program))
-    output = _Output()
+    args = options.integers
+    if file.kind == "wlp4":
+        program = _compile(file, options, can_ask)
+        args = args or (_ask(program) if can_ask else _no_integers(program))
+    else:
+        program = replace(
+            load_program(file, options.heap, gc=options.gc), takes_array=options.array
+        )
+        if options.gc and not program.heap_size:
+            say(f"wlp4: note: --gc does nothing, since {file.name} is given no heap by our runtime")
+    output = Output()
     try:
-        outcome = run_program(program, args, sys.stdin.buffer, output, options.max_steps)
+        machine = launch(program, args, sys.stdin.buffer, output)
+        outcome = run_machine(program, machine, options.max_steps)
     except LaunchError as error:
-        raise CommandError(f"{source.name}: {error}") from None
+        raise CommandError(f"{file.name}: {error}") from None
     finally:
         output.end_line_on_screen()
     if options.stats:
         _print_stats(program, outcome)
+        if options.gc:
+            count = count_collections(machine.memory, machine.code_end) if program.heap_size else 0
+            say(f"collections: {count}")
     if outcome.fault is None:
         say(f"wain returned {outcome.return_value}")
     else:
-        _print_stop(source, "fault" if outcome.status == "fault" else "step limit", outcome.fault)
-    return _STATUSES[outcome.status]
+        _print_stop(file, "fault" if outcome.status == "fault" else "step limit", outcome.fault)
+    return STATUSES[outcome.status]
+
+
+def _compile(file: ProgramFile, options: argparse.Namespace, can_ask: bool) -> Program:
+    if options.gc and options.level != "O0":
+        raise CommandError("--gc needs -O0: optimised code may hide a pointer from the collector")
+    program = compile_source(
+        file.source(),
+        lambda document: compile_program(document, options.heap, options.level, gc=options.gc),
+        _confirm if can_ask and sys.stderr.isatty() else None,
+    )
+    if options.array and not program.takes_array:
+        raise CommandError(f"{file.name}: wain takes two integers, so --array does not apply")
+    return program
 
 
 def _parse(argv: list[str]) -> argparse.Namespace:
     parser = command_parser(
         "run",
-        "Compile a WLP4 program and run it in the MIPS emulator. Standard input and\n"
-        "output are the program's; what wain returns goes to standard error.",
+        "Run WLP4, assembly, MERL or machine code in the MIPS emulator. Standard input\n"
+        "and output are the program's; what wain returns, or $3, goes to standard error.",
         "gcd.wlp4 84 36",
         "sort.wlp4 3 -1 2 --stats",
+        "sum.asm 3 4 --array",
     )
     add_compiler_arguments(parser)
     parser.add_argument(
@@ -64,11 +89,12 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         help="wain's two arguments, or the elements of its array",
     )
     parser.add_argument(
-        "--max-steps",
-        type=lambda text: integer(text, range(2**63 - 1)),
-        metavar="N",
-        help="stop after N instructions; the default is no limit",
+        "--array",
+        action="store_true",
+        help="give assembly or machine code the integers as an array",
     )
+    parser.add_argument("--gc", action="store_true", help="collect garbage when the heap is full")
+    add_step_limit(parser)
     parser.add_argument("--stats", action="store_true", help="show the steps run and the code size")
     return parser.parse_intermixed_args(argv)
 
@@ -115,38 +141,20 @@ def _no_integers(program: Program) -> list[int]:
     return []
 
 
-class _Output:
-    """Standard output, remembering whether the program has left a line unfinished."""
-
-    def __init__(self) -> None:
-        self._in_mid_line = False
-
-    def write(self, block: bytes) -> None:
-        self._in_mid_line = not block.endswith(b"\n")
-        write_bytes(block)
-
-    def flush(self) -> None:
-        sys.stdout.buffer.flush()
-
-    def end_line_on_screen(self) -> None:
-        """The newline goes to stderr: stdout is the program's, byte for byte."""
-        if self._in_mid_line and sys.stdout.isatty() and sys.stderr.isatty():
-            say("")
-
-
 def _print_stats(program: Program, outcome: Outcome) -> None:
     size, own = WORD_SIZE * len(program.words), program.runtime_start
     say(f"steps: {outcome.steps}")
     say(f"code size: {size} bytes ({own} of the program, {size - own} of the runtime)")
 
 
-def _print_stop(source: Source, kind: str, fault: Fault) -> None:
-    place = source.name if fault.line is None else f"{source.name}:{fault.line}"
+def _print_stop(file: ProgramFile, kind: str, fault: Fault) -> None:
+    place = file.name if fault.line is None else f"{file.name}:{fault.line}"
     print(heading(place, kind, fault.message, sys.stderr), file=sys.stderr)
     if fault.line is not None:
-        print(source_line(Buffer(source.file.text), fault.line - 1, sys.stderr), file=sys.stderr)
+        buffer = Buffer(file.source().file.text)
+        print(source_line(buffer, fault.line - 1, sys.stderr), file=sys.stderr)
     entries = [
-        f"  {'called from' if index else 'in'} {procedure} at {source.name}:{line}"
+        f"  {'called from' if index else 'in'} {procedure} at {file.name}:{line}"
         + (f" ({calls:,} times)" if calls > 1 else "")
         for index, (procedure, line, calls) in enumerate(fault.stack)
     ]

@@ -24,9 +24,9 @@ class StackEntry(NamedTuple):
 class Fault(NamedTuple):
     message: str
     line: int | None
-    """Counted from 1. None only if the program has overwritten all record of where it was."""
+    """Counted from 1. None without source, or if all record of the place is overwritten."""
     stack: tuple[StackEntry, ...]
-    """From the innermost call out to `wain`."""
+    """From the innermost call out to `wain`. Empty for assembly and machine code."""
 
 
 def explain_fault(program: Program, machine: Machine, fault: MachineFault) -> Fault:
@@ -34,7 +34,7 @@ def explain_fault(program: Program, machine: Machine, fault: MachineFault) -> Fa
     if fault.cause is Cause.STACK_OVERFLOW:
         message = _stack_overflow(stack)
     elif runtime_routine is not None:
-        message = _fault_in_runtime(runtime_routine)
+        message = fault_in_runtime(runtime_routine)
     elif fault.cause in (Cause.LOAD, Cause.STORE):
         message = _bad_access(fault)
     elif fault.cause is Cause.DIVISION_BY_ZERO:
@@ -73,7 +73,7 @@ def _stack_overflow(stack: tuple[StackEntry, ...]) -> str:
     return "stack overflow: there is no room left for this call"
 
 
-def _fault_in_runtime(routine: str) -> str:
+def fault_in_runtime(routine: str) -> str:
     damage = "an earlier write outside a block, or an earlier bad `delete`, has damaged"
     if routine == "delete":
         return (

@@ -38,6 +38,7 @@ def interpret(machine: "Machine", steps: int) -> None:
     decoded, end = _decoded, len(memory)
     r = [*machine.registers, 0]
     pc = machine.pc >> 2  # In words. It moves only once an instruction can no longer fault.
+    last_jump = machine.last_jump >> 2
     done = 0
     try:
         for done in range(steps):
@@ -79,6 +80,7 @@ def interpret(machine: "Machine", steps: int) -> None:
                 if (r[s] == r[t]) == (name == "beq"):
                     if not 0 <= pc + 1 + i < end:
                         raise MachineFault(Cause.JUMP, 4 * (pc + 1 + i) & WORD_MASK)
+                    last_jump = pc
                     pc += i
             elif name == "slt":
                 r[d] = 1 if r[s] ^ _SIGN < r[t] ^ _SIGN else 0
@@ -95,6 +97,7 @@ def interpret(machine: "Machine", steps: int) -> None:
                     raise MachineFault(Cause.JUMP, address)
                 if name == "jalr":
                     r[31] = 4 * (pc + 1)
+                last_jump = pc
                 pc = address >> 2
                 if address == HALT_ADDRESS:
                     steps = done + 1
@@ -115,7 +118,7 @@ def interpret(machine: "Machine", steps: int) -> None:
         raise MachineFault(Cause.JUMP, MEMORY_SIZE) from None
     finally:
         machine.registers[:] = r[:REGISTER_COUNT]
-        machine.pc = 4 * pc
+        machine.pc, machine.last_jump = 4 * pc, 4 * last_jump
         machine.steps += done
 
 

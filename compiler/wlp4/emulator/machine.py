@@ -42,6 +42,8 @@ class Machine:
         self.registers[31] = HALT_ADDRESS
         self.hi = self.lo = 0
         self.pc = address
+        self.last_jump = address
+        """The address of the latest jump or taken branch."""
         self.steps = 0
         """Instructions completed. A `lis` and its operand are one."""
         self.stack_limit = 0

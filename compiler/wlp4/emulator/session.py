@@ -1,12 +1,13 @@
-"""Runs a compiled program: the one path for the command line, the Python API and the server."""
+"""Runs a program: the one path for the command line, the Python API and the server."""
 
 from collections.abc import Callable, Sequence
 from typing import BinaryIO, Literal, NamedTuple
 
 from wlp4.backend.program import Program
 from wlp4.backend.runtime import MAX_HEAP, RUNTIME_STACK, heap_bounds
+from wlp4.emulator import explain, explain_assembly
 from wlp4.emulator.console import Sink
-from wlp4.emulator.explain import Fault, explain_fault, explain_limit
+from wlp4.emulator.explain import Fault
 from wlp4.emulator.faults import MachineFault
 from wlp4.emulator.machine import Machine
 from wlp4.mips.instructions import signed
@@ -39,42 +40,55 @@ def run_program(
 ) -> Outcome:
     """Run `program` on `args`, which are `wain`'s two integers or the elements of its array.
 
+    Assembly and machine code get 0 for a missing integer, and an array if there are more than two.
     `progress` is given the steps so far, many times a second, and may raise to end the run.
     Raises `LaunchError` before anything is run.
     """
     if max_steps is not None and max_steps < 0:
         raise LaunchError(f"the step limit cannot be negative, but it is {max_steps}")
-    machine = launch(program, args, stdin, stdout)
+    return run_machine(program, launch(program, args, stdin, stdout), max_steps, progress)
+
+
+def run_machine(
+    program: Program,
+    machine: Machine,
+    max_steps: int | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Outcome:
+    """Run a machine that holds `program` and has been given its arguments."""
+    why = explain if program.is_compiled else explain_assembly
     try:
         while not machine.run(_next_slice(machine.steps, max_steps)):
             if machine.steps == max_steps:
-                return Outcome("limit", None, machine.steps, explain_limit(program, machine))
+                return Outcome("limit", None, machine.steps, why.explain_limit(program, machine))
             if progress:
                 progress(machine.steps)
     except MachineFault as fault:
-        return Outcome("fault", None, machine.steps, explain_fault(program, machine, fault))
+        return Outcome("fault", None, machine.steps, why.explain_fault(program, machine, fault))
     return Outcome("ok", signed(machine.registers[3]), machine.steps, None)
 
 
 def launch(program: Program, args: Sequence[int], stdin: BinaryIO, stdout: Sink) -> Machine:
     """A machine about to run `program`. Memory holds code, input array, heap and then stack."""
     _check_arguments(program, args)
-    machine = Machine(program.words, stdin, stdout)
-    length = len(args) if program.takes_array else 0
+    machine = Machine(program.words, stdin, stdout, program.address)
+    takes_array = program.takes_array or len(args) > 2
+    length = len(args) if takes_array else 0
     heap_start, heap_end = heap_bounds(machine.code_end, length, program.heap_size)
     if heap_start > MAX_HEAP:
         raise LaunchError(f"an array of {length:,} elements does not fit in the machine's memory")
-    if program.takes_array:
+    if takes_array:
         machine.pass_array(args)
     else:
-        machine.pass_integers(*args)
-    # Compiled code keeps to the memory above $30, but the runtime uses a little below it.
-    machine.stack_limit = heap_end + RUNTIME_STACK
+        machine.pass_integers(*[*args, 0, 0][:2])
+    if program.is_compiled:
+        # Compiled code keeps to the memory above $30, but the runtime uses a little below it.
+        machine.stack_limit = heap_end + RUNTIME_STACK
     return machine
 
 
 def _check_arguments(program: Program, args: Sequence[int]) -> None:
-    if not program.takes_array and len(args) != 2:
+    if program.is_compiled and not program.takes_array and len(args) != 2:
         raise LaunchError(f"wain expects two integers, but was given {len(args)}")
     for position, value in enumerate(args, 1):
         if not isinstance(value, int) or value not in INT_RANGE:

@@ -6,13 +6,20 @@ import os
 import sys
 import threading
 import time
+from dataclasses import replace
 from queue import SimpleQueue
 from typing import BinaryIO, NoReturn, cast
 
 from wlp4.backend.driver import CompileError, compile_program
+from wlp4.backend.program import Program
 from wlp4.emulator.explain import Fault
+from wlp4.emulator.loading import program_of
 from wlp4.emulator.session import LaunchError, run_program
+from wlp4.mips.linker import LinkError
+from wlp4.mips.source import assemble_source
 from wlp4.semantics.document import Document
+from wlp4.text.buffer import Buffer
+from wlp4.text.diagnostics import Diagnostic
 from wlp4_server.ide.views import make_view
 from wlp4_server.runner.messages import (
     Finished,
@@ -53,11 +60,6 @@ def _listen(inbox: SimpleQueue[Message]) -> NoReturn:
 
 
 def _run(job: Job, inbox: SimpleQueue[Message]) -> Finished:
-    document = Document(job.source)
-    errors = [each for each in document.diagnostics() if each.severity == "error"]
-    if errors:
-        line = document.buffer.line_of(errors[0].span.start) + 1
-        return _invalid(errors[0].message, line)
     stdin = _TypedInput(inbox) if job.stdin is None else io.BytesIO(_as_bytes(job.stdin))
     stdout = _CappedOutput(job.max_output)
     reported = time.monotonic()
@@ -69,15 +71,35 @@ def _run(job: Job, inbox: SimpleQueue[Message]) -> Finished:
             _send(Progress(steps))
 
     try:
-        program = compile_program(document, job.heap, job.level)
+        program = _assembled(job) if job.is_assembly else _compiled(job)
+        if isinstance(program, Finished):
+            return program
         outcome = run_program(
             program, job.args, cast(BinaryIO, stdin), stdout, job.max_steps, report
         )
-    except (CompileError, LaunchError) as error:
+    except (CompileError, LaunchError, LinkError) as error:
         return _invalid(str(error))
     stdout.finish()
     problem = _problem(outcome.fault) if outcome.fault else None
     return Finished(outcome.status, outcome.return_value, outcome.steps, problem, stdout.truncated)
+
+
+def _compiled(job: Job) -> Program | Finished:
+    document = Document(job.source)
+    if errors := [each for each in document.diagnostics() if each.severity == "error"]:
+        return _refused(job, errors[0])
+    return compile_program(document, job.heap, job.level)
+
+
+def _assembled(job: Job) -> Program | Finished:
+    module, errors = assemble_source(job.source)
+    if module is None:
+        return _refused(job, errors[0])
+    return replace(program_of(module, job.heap), takes_array=job.array)
+
+
+def _refused(job: Job, error: Diagnostic) -> Finished:
+    return _invalid(error.message, Buffer(job.source).line_of(error.span.start) + 1)
 
 
 def _invalid(message: str, line: int | None = None) -> Finished:
@@ -120,11 +142,13 @@ class _CappedOutput:
         self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
 
     def write(self, data: bytes) -> int:
+        if self.truncated:
+            return len(data)
         kept = data[: self._room]
         self._room -= len(kept)
-        self.truncated |= len(kept) < len(data)
-        if text := self._decoder.decode(kept):
-            _send(Output(text))
+        self.truncated = len(kept) < len(data)
+        if (text := self._decoder.decode(kept)) or self.truncated:
+            _send(Output(text, self.truncated))
         return len(data)
 
     def flush(self) -> None:

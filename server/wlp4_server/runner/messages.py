@@ -22,6 +22,9 @@ class Job(NamedTuple):
     """Bytes of output to send. The program runs on past this, unheard."""
     level: str
     heap: int
+    is_assembly: bool = False
+    array: bool = False
+    """Whether assembly gets `args` as an array, however few they are."""
 
 
 class ViewJob(NamedTuple):
@@ -41,6 +44,8 @@ class InputWanted(NamedTuple):
 
 class Output(NamedTuple):
     text: str
+    truncated: bool = False
+    """This is the last, since the rest is past the job's `max_output`."""
 
 
 class Progress(NamedTuple):

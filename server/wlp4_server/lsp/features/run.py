@@ -8,6 +8,8 @@ from typing import Any
 from lsprotocol import types
 from pygls.exceptions import JsonRpcInternalError, JsonRpcInvalidParams
 
+from wlp4.mips.editing.document import AssemblyDocument
+from wlp4.semantics.document import Document
 from wlp4_server.ide.run_lens import RunLens, run_lens
 from wlp4_server.lsp.arguments import read_argument
 from wlp4_server.lsp.progress import progress
@@ -19,6 +21,8 @@ from wlp4_server.runner.parent import ChildError, run_in_child
 MAX_OUTPUT = 1024 * 1024
 """Bytes of a program's output that reach the editor."""
 
+ASSEMBLY_DESCRIPTION = {"takesArray": False, "parameters": ["$1", "$2"], "assembly": True}
+
 
 def register(server: Server) -> None:
     server.on_command("wlp4.run", _run)
@@ -27,12 +31,14 @@ def register(server: Server) -> None:
 
 
 async def _run(server: Server, params: types.ExecuteCommandParams) -> dict[str, Any]:
-    document, given = read_argument(server, params, "{uri, args, stdin?, maxSteps?, runId?}")
-    job = _read_job(document.analysis.buffer.text, given, server.settings)
+    document, given = read_argument(
+        server, params, "{uri, args, array?, stdin?, maxSteps?, runId?}"
+    )
+    job = _read_job(document.analysis, given, server.settings)
     run_id = given.get("runId")
     output: list[str] = []
 
-    def notify(method: str, **fields: str) -> None:
+    def notify(method: str, **fields: str | bool) -> None:
         if run_id is not None:
             server.protocol.notify_plain(method, {"runId": run_id, **fields})
 
@@ -43,9 +49,9 @@ async def _run(server: Server, params: types.ExecuteCommandParams) -> dict[str, 
 
         def listen(event: Event) -> None:
             match event:
-                case Output(text):
+                case Output(text, truncated):
                     output.append(text)
-                    notify("wlp4/output", text=text)
+                    notify("wlp4/output", text=text, **({"truncated": True} if truncated else {}))
                 case InputWanted():
                     report("waiting for input")
                     notify("wlp4/inputWanted")
@@ -66,7 +72,9 @@ async def _run(server: Server, params: types.ExecuteCommandParams) -> dict[str, 
     }
 
 
-def _read_job(source: str, given: dict[str, Any], settings: Settings) -> Job:
+def _read_job(
+    document: Document | AssemblyDocument, given: dict[str, Any], settings: Settings
+) -> Job:
     args, max_steps = given.get("args", []), given.get("maxSteps", settings.max_steps)
     stdin = given.get("stdin", None if "runId" in given else "")
     if not isinstance(args, list) or any(type(arg) is not int for arg in args):
@@ -76,7 +84,19 @@ def _read_job(source: str, given: dict[str, Any], settings: Settings) -> Job:
             raise JsonRpcInvalidParams(f"`{name}` must be a string.")
     if max_steps is not None and (type(max_steps) is not int or max_steps < 0):
         raise JsonRpcInvalidParams("`maxSteps` must be a whole number that is not negative.")
-    return Job(source, args, stdin, max_steps, MAX_OUTPUT, settings.optimisation, settings.heap)
+    if not isinstance(array := given.get("array", False), bool):
+        raise JsonRpcInvalidParams("`array` must be true or false.")
+    return Job(
+        document.buffer.text,
+        args,
+        stdin,
+        max_steps,
+        MAX_OUTPUT,
+        settings.optimisation,
+        settings.heap,
+        is_assembly=isinstance(document, AssemblyDocument),
+        array=array,
+    )
 
 
 @contextmanager
@@ -104,6 +124,8 @@ def _input(server: Server, params: object) -> None:
 
 async def _describe(server: Server, params: types.ExecuteCommandParams) -> dict[str, Any] | None:
     document, _ = read_argument(server, params, "{uri}")
+    if isinstance(document.analysis, AssemblyDocument):
+        return ASSEMBLY_DESCRIPTION
     lens = run_lens(document.analysis)
     return describe_wain(lens) if lens else None
 

@@ -1,0 +1,104 @@
+"""What `run` and `emu` share: telling what a file holds, and making a program of it."""
+
+import codecs
+import re
+import sys
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from wlp4.backend.program import Program
+from wlp4.backend.runtime import DEFAULT_HEAP
+from wlp4.cli.excerpts import print_diagnostics
+from wlp4.cli.sources import STANDARD_STREAM, Source, file_problem
+from wlp4.cli.status import CommandError, Status
+from wlp4.cli.terminal import counted
+from wlp4.emulator.loading import program_of
+from wlp4.mips import instructions
+from wlp4.mips.instructions import MEMORY_SIZE, WORD_SIZE
+from wlp4.mips.linker import LinkError
+from wlp4.mips.merl import COOKIE, MerlError, read_merl
+from wlp4.mips.module import Module, pack_words, unpack_words
+from wlp4.mips.source import assemble_source
+from wlp4.text.buffer import Buffer
+from wlp4.text.files import NotTextError, decode
+from wlp4.text.limits import MAX_SOURCE_SIZE
+
+Kind = Literal["wlp4", "asm", "merl", "mips"]
+
+_KINDS: dict[str, Kind] = {".wlp4": "wlp4", ".asm": "asm", ".merl": "merl", ".mips": "mips"}
+_START_OF_ASSEMBLY = re.compile(r"\s*+(;|\.\w|\w++:|\w++[ \t]*+\$)")
+_MOST_BYTES = max(MEMORY_SIZE, 4 * (MAX_SOURCE_SIZE + 1))
+
+
+class ProgramFile(NamedTuple):
+    name: str
+    kind: Kind
+    data: bytes
+
+    def source(self) -> Source:
+        try:
+            return Source(self.name, decode(self.data))
+        except NotTextError as error:
+            raise CommandError(f"cannot read {self.name}: {error}") from None
+
+
+def read_program_file(path: str) -> ProgramFile:
+    """Its kind goes by its extension, or else by its content."""
+    name = "<stdin>" if path == STANDARD_STREAM else path
+    try:
+        if path == STANDARD_STREAM:
+            data = sys.stdin.buffer.read(_MOST_BYTES + 1)
+        else:
+            with Path(path).open("rb") as stream:
+                data = stream.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise CommandError(f"cannot read {name}: {file_problem(path, error)}") from None
+    return ProgramFile(name, _KINDS.get(Path(path).suffix.lower()) or _kind_of(data), data)
+
+
+def load_program(
+    file: ProgramFile, heap_size: int = DEFAULT_HEAP, *, gc: bool = False, address: int = 0
+) -> Program:
+    """For any kind but WLP4."""
+    try:
+        return program_of(_module(file), heap_size, gc=gc, address=address)
+    except (LinkError, MerlError) as error:
+        raise CommandError(f"{file.name}: {error}", Status.INVALID_INPUT) from None
+
+
+def _kind_of(data: bytes) -> Kind:
+    if data.startswith(pack_words([COOKIE])) and data[4:8] == pack_words([len(data)]):
+        return "merl"
+    try:
+        text = decode(data).text
+    except NotTextError:
+        text = ""
+    if _START_OF_ASSEMBLY.match(text):
+        return "asm"
+    return "mips" if instructions.decode(int.from_bytes(data[:WORD_SIZE])) else "wlp4"
+
+
+def _module(file: ProgramFile) -> Module:
+    if file.kind == "asm":
+        text = file.source().file.text
+        module, errors = assemble_source(text)
+        if module is None:
+            print_diagnostics(file.name, Buffer(text), errors, sys.stderr)
+            message = f"{file.name} has {counted(len(errors), 'error')}"
+            raise CommandError(message, Status.INVALID_INPUT)
+        return module
+    if problem := _not_machine_code(file.data):
+        raise CommandError(f"{file.name} is not machine code: {problem}", Status.INVALID_INPUT)
+    return read_merl(file.data) if file.kind == "merl" else Module(unpack_words(file.data))
+
+
+def _not_machine_code(data: bytes) -> str | None:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF8)):
+        return "it was saved as text, as by `>` in Windows PowerShell; write it with `-o`"
+    if not data:
+        return "it is empty"
+    if len(data) > MEMORY_SIZE:
+        return "it is larger than the machine's 16 MiB of memory"
+    if len(data) % WORD_SIZE:
+        return f"its length, {counted(len(data), 'byte')}, is not a multiple of 4"
+    return None
