@@ -65,7 +65,7 @@ def test_an_unreadable_file_does_not_hide_the_others(wlp4):
 
 
 def test_a_folder_without_programs(wlp4):
-    assert wlp4("check .") == (2, b"", "wlp4: there are no .wlp4 files in the folder .\n")
+    assert wlp4("check .") == (2, b"", "wlp4: there are no .wlp4 or .asm files in the folder .\n")
 
 
 def test_a_binary_file(wlp4):

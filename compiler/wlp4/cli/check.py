@@ -3,21 +3,25 @@
 import sys
 from collections import Counter
 
-from wlp4.api import Problem, problems_of
 from wlp4.cli.arguments import command_parser
 from wlp4.cli.excerpts import print_diagnostics
-from wlp4.cli.sources import STANDARD_STREAM, Source, expand, read_source, save
+from wlp4.cli.sources import STANDARD_STREAM, Source, expand, is_assembly, read_source, save
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import counted, say, write_bytes
+from wlp4.mips.editing.document import AssemblyDocument
+from wlp4.mips.editing.warnings import WARNINGS as ASSEMBLY_WARNINGS
 from wlp4.semantics.document import Document
-from wlp4.semantics.lints.codes import WARNINGS
-from wlp4.text.diagnostics import has_errors
+from wlp4.semantics.lints.codes import WARNINGS as WLP4_WARNINGS
+from wlp4.text.buffer import Buffer
+from wlp4.text.diagnostics import Diagnostic, has_errors
+
+WARNINGS = WLP4_WARNINGS | ASSEMBLY_WARNINGS
 
 
 def check_command(argv: list[str]) -> Status:
     parser = command_parser(
         "check",
-        "Report the errors in WLP4 programs, on standard output.",
+        "Report the errors in WLP4 and assembly programs, on standard output.",
         "gcd.wlp4",
         "submissions --format json",
         "gcd.wlp4 --fix",
@@ -29,7 +33,9 @@ def check_command(argv: list[str]) -> Status:
         "--format", choices=["text", "json"], default="text", help="the default is text"
     )
     parser.add_argument(
-        "--fix", action="store_true", help="first rewrite C as WLP4, where the meaning is certain"
+        "--fix",
+        action="store_true",
+        help="first rewrite habits from C or real MIPS, where the meaning is certain",
     )
     parser.add_argument(
         "--no-warn",
@@ -54,13 +60,13 @@ def check_command(argv: list[str]) -> Status:
             error.report()
             status = error.status
             continue
-        document = Document(text)
+        document = AssemblyDocument(text) if is_assembly(source) else Document(text)
         document.disabled_warnings = disabled
         diagnostics = document.diagnostics()
         if has_errors(diagnostics):
             status = max(status, Status.INVALID_INPUT)
         if options.format == "json":
-            records += (_record(source.name, problem) for problem in problems_of(document))
+            records += (_record(source.name, document.buffer, each) for each in diagnostics)
         else:
             print_diagnostics(source.name, document.buffer, diagnostics, report)
 
@@ -75,9 +81,10 @@ def check_command(argv: list[str]) -> Status:
 
 def _fix(path: str, source: Source) -> str:
     """Save the program with every safe fix applied, and give its new text."""
+    from wlp4.mips.editing.fixing import fix_assembly
     from wlp4.semantics.fixes.engine import apply_safe_fixes
 
-    text, codes = apply_safe_fixes(source.file.text)
+    text, codes = (fix_assembly if is_assembly(source) else apply_safe_fixes)(source.file.text)
     if path == STANDARD_STREAM:
         write_bytes(source.file.encode(text))
     elif text != source.file.text:
@@ -101,13 +108,14 @@ def _find_programs(arguments: list[str]) -> tuple[list[str], Status]:
     return list(dict.fromkeys(paths)), status
 
 
-def _record(name: str, problem: Problem) -> dict[str, object]:
+def _record(name: str, buffer: Buffer, problem: Diagnostic) -> dict[str, object]:
+    (line, column), (end_line, end_column) = map(buffer.position, problem.span)
     return {
         "file": name,
-        "line": problem.line,
-        "column": problem.column,
-        "endLine": problem.end_line,
-        "endColumn": problem.end_column,
+        "line": line + 1,
+        "column": column + 1,
+        "endLine": end_line + 1,
+        "endColumn": end_column + 1,
         "severity": problem.severity,
         "code": problem.code,
         "message": problem.message,

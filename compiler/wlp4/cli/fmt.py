@@ -3,12 +3,16 @@
 import argparse
 import os
 import sys
+from itertools import islice
 
 from wlp4.cli.arguments import command_parser, integer
 from wlp4.cli.excerpts import print_diagnostics
-from wlp4.cli.sources import STANDARD_STREAM, Source, expand, read_source, save
+from wlp4.cli.sources import STANDARD_STREAM, Source, expand, is_assembly, read_source, save
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import say, write_bytes
+from wlp4.mips.editing.document import AssemblyDocument
+from wlp4.mips.editing.formatter import format_assembly_source
+from wlp4.mips.editing.habits import line_errors
 from wlp4.semantics.dialect import conversion_to_int, numbers_too_large
 from wlp4.semantics.document import Document
 from wlp4.syntax.formatter import DEFAULT_INDENT, format_source
@@ -31,8 +35,8 @@ def fmt_command(argv: list[str]) -> Status:
 def _parse(argv: list[str]) -> argparse.Namespace:
     parser = command_parser(
         "fmt",
-        "Lay WLP4 programs out in one style, in place. Only white space changes, and a\n"
-        "procedure with a syntax error is left as it is.",
+        "Lay WLP4 and assembly out in one style, in place. Only white space changes, and a\n"
+        "procedure, or a line of assembly, with a syntax error is left as it is.",
         "gcd.wlp4",
         "--check tests",
         "--to-int gcd.wlp4",
@@ -59,7 +63,7 @@ def _parse(argv: list[str]) -> argparse.Namespace:
 
 def _rewrite(path: str, options: argparse.Namespace) -> Status:
     source = read_source(path)
-    document = Document(source.file.text)
+    document = (AssemblyDocument if is_assembly(source) else Document)(source.file.text)
     if options.to_int:
         edits, errors = _convert(source, document)
         done, left_alone = "converted to `int`", "it was not converted to `int`"
@@ -85,8 +89,13 @@ def _rewrite(path: str, options: argparse.Namespace) -> Status:
     return Status.INVALID_INPUT if errors or (options.check and edits) else Status.DONE
 
 
-def _format(document: Document, indent: str) -> tuple[list[Edit], list[Diagnostic]]:
+def _format(
+    document: Document | AssemblyDocument, indent: str
+) -> tuple[list[Edit], list[Diagnostic]]:
     """The edits, and the first error of each chunk that is left alone."""
+    if isinstance(document, AssemblyDocument):
+        broken = islice(line_errors(document.listing), MAX_DIAGNOSTICS)
+        return format_assembly_source(document, indent), list(broken)
     source = document.source
     errors = [
         min(found, key=lambda error: error.span).shifted(source.base(chunk))
@@ -96,7 +105,11 @@ def _format(document: Document, indent: str) -> tuple[list[Edit], list[Diagnosti
     return format_source(source, document.syntax_of, indent), errors[:MAX_DIAGNOSTICS]
 
 
-def _convert(source: Source, document: Document) -> tuple[list[Edit], list[Diagnostic]]:
+def _convert(
+    source: Source, document: Document | AssemblyDocument
+) -> tuple[list[Edit], list[Diagnostic]]:
+    if isinstance(document, AssemblyDocument):
+        return [], []
     if document.dialect == "int":
         say(f"{source.name}: already uses `int`")
         return [], []

@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +11,12 @@ from wlp4.cli.status import CommandError
 from wlp4.text.files import NotTextError, TextFile, read_file, read_stream, write_atomically
 
 STANDARD_STREAM = "-"
+
+# How a line of assembly starts, and no line of WLP4 does.
+_ASSEMBLY_LINE = re.compile(
+    r"(?:^|\r)[ \t]*+(?:\w++:[ \t]*+)*+(?:\.[a-zA-Z]{4}|[a-zA-Z]++[ \t]++\$\w)", re.MULTILINE
+)
+_WLP4_PROCEDURE = re.compile(r"^[ \t]*+(?:int|long)\s++\w++\s*+\(", re.MULTILINE)
 
 
 class Source(NamedTuple):
@@ -27,6 +34,15 @@ def read_source(path: str) -> Source:
     except OSError as error:
         raise CommandError(f"cannot read {name}: {file_problem(path, error)}") from None
     return Source(name, file)
+
+
+def is_assembly(source: Source) -> bool:
+    """By the file's name, or else by its content."""
+    suffix = Path(source.name).suffix.lower()
+    if suffix in (".asm", ".s", ".wlp4"):
+        return suffix != ".wlp4"
+    text = source.file.text
+    return not _WLP4_PROCEDURE.search(text) and bool(_ASSEMBLY_LINE.search(text))
 
 
 def save(path: str, data: bytes) -> None:
@@ -63,9 +79,9 @@ def _programs_in(folder: str) -> list[str]:
     for parent, folders, files in os.walk(folder, onerror=refuse):
         folders[:] = [name for name in folders if not name.startswith(".")]
         visible = (Path(parent, name) for name in files if not name.startswith("."))
-        found += (str(path) for path in visible if path.suffix.lower() == ".wlp4")
+        found += (str(path) for path in visible if path.suffix.lower() in (".wlp4", ".asm"))
     if not found:
-        raise CommandError(f"there are no .wlp4 files in the folder {folder}")
+        raise CommandError(f"there are no .wlp4 or .asm files in the folder {folder}")
     return sorted(found)
 
 
