@@ -43,9 +43,10 @@ def test_the_manual_has_every_instruction_and_warning():
     assert set(WARNINGS) <= {code for code, _, _ in EXAMPLES}
 
 
-def test_the_runtime_has_no_warnings():
-    files = (ROOT / "compiler/wlp4/backend/runtime").glob("*.asm")
-    assert {tuple(codes(file.read_text(encoding="utf-8"))) for file in files} == {()}
+@pytest.mark.parametrize("names", [["print"], ["heap", "alloc"], ["heap", "gc"]])
+def test_the_runtime_has_no_warnings(names):
+    files = (ROOT / f"compiler/wlp4/backend/runtime/{name}.asm" for name in names)
+    assert codes("".join(file.read_text(encoding="utf-8") for file in files)) == []
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+from wlp4.mips.assembly import Instruction
 from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.mips.editing.lines import Line
 from wlp4.text.diagnostics import Edit, Span
@@ -27,7 +28,8 @@ def format_assembly_source(
 
 def _laid_out(lines: list[Line], indent: str) -> Iterator[str]:
     # Where labels share lines with instructions, they get a column of their own.
-    widths = [len(_labels(line)) + 1 for line in lines if line.labels and line.has_word]
+    shared = (line for line in lines if line.labels and isinstance(line.item, Instruction))
+    widths = [len(_labels(line)) + 1 for line in shared]
     margin = max((width for width in widths if width <= 4 * _TAB_WIDTH), default=0)
     if margin > _width(indent):
         indent *= -(-margin // max(_width(indent), 1))

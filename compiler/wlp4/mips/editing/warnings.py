@@ -43,7 +43,9 @@ def _slips(listing: Listing) -> Iterator[_Finding]:
             yield number, "write-to-zero", "`$0` is always 0, so this result is lost"
         if item.name == "lw" and item.t == 0 and (item.i or item.s in (0, 29, 30)):
             yield number, "write-to-zero", "`$0` is always 0, so the loaded word is lost"
-        if item.name in ("lw", "sw") and isinstance(item.i, int) and item.i % WORD_SIZE:
+        # `1($0)` is NULL, the way to fault on purpose.
+        is_access = item.name in ("lw", "sw") and (item.i, item.s) != (1, 0)
+        if is_access and isinstance(item.i, int) and item.i % WORD_SIZE:
             message = f"the offset {item.i} is not a multiple of 4: offsets count bytes, not words"
             yield number, "unaligned-offset", message
 
