@@ -34,7 +34,7 @@ _NEEDS_PUNCTUATION = frozenset({"if", "while", "delete", "else", "int", *BUILT_I
 
 class Completion(NamedTuple):
     label: str
-    kind: Literal["variable", "procedure", "keyword", "skeleton", "template"]
+    kind: Literal["variable", "procedure", "label", "keyword", "skeleton", "template"]
     """A template's label describes its snippet; every other label is code."""
     snippet: str = ""
     """To be inserted in place of the label by an editor that can."""
@@ -49,7 +49,7 @@ class Completions(NamedTuple):
     replaces: Span
     """The part of a word that is already typed."""
     is_partial: bool = False
-    """There were too many procedures to list, so typing more may bring others."""
+    """There were too many names to list, so typing more may bring others."""
 
 
 def completions(document: Document, offset: int) -> Completions:

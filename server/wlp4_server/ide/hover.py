@@ -14,7 +14,7 @@ _OPERATOR_CHARACTERS = frozenset("+-*/%<>=!&")
 class Hover(NamedTuple):
     span: Span
     code: str
-    """One line, to be shown as source."""
+    """To be shown as source."""
     note: str = ""
     """Plain text to go under it."""
 

@@ -5,14 +5,13 @@ from typing import Any
 from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams
 
-from wlp4.semantics.document import Document
 from wlp4_server.lsp.server import Server
 from wlp4_server.lsp.store import OpenDocument
 
 
 def read_argument(
     server: Server, params: types.ExecuteCommandParams, shape: str
-) -> tuple[OpenDocument[Document], dict[str, Any]]:
+) -> tuple[OpenDocument[Any], dict[str, Any]]:
     """The document, and the fields that have a value. `shape` lists them for an error message."""
     arguments = params.arguments or ()
     if len(arguments) != 1 or not isinstance(arguments[0], dict):

@@ -8,12 +8,12 @@ _MARKDOWN_SYNTAX = re.compile(r"[\\`*_{}\[\]<>#+\-=!|~&$]|(?<=\d)[.)](?=\s|$)")
 _NO_BREAK_SPACE = "\u00a0"
 
 
-def markup(code: str, note: str, markdown: bool) -> types.MarkupContent:
+def markup(code: str, note: str, markdown: bool, language_id: str = "wlp4") -> types.MarkupContent:
     if not markdown:
         return types.MarkupContent(types.MarkupKind.PlainText, f"{code}\n\n{note}".rstrip())
     fence = "```" + max(re.findall("`+", code), key=len, default="")
     prose = "  \n".join(map(_literal, note.split("\n")))
-    value = f"{fence}wlp4\n{code}\n{fence}\n\n{prose}"
+    value = f"{fence}{language_id}\n{code}\n{fence}\n\n{prose}"
     return types.MarkupContent(types.MarkupKind.Markdown, value.rstrip())
 
 

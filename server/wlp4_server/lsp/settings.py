@@ -6,9 +6,11 @@ from typing import Any
 
 from wlp4.backend.driver import DEFAULT_LEVEL, LEVELS
 from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP
-from wlp4.semantics.lints.codes import WARNINGS
+from wlp4.mips.editing.warnings import WARNINGS as ASSEMBLY_WARNINGS
+from wlp4.semantics.lints.codes import WARNINGS as WLP4_WARNINGS
 
 SECTION = "wlp4"
+WARNINGS = (*WLP4_WARNINGS, *ASSEMBLY_WARNINGS)
 
 
 @dataclass(frozen=True, slots=True)

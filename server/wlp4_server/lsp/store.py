@@ -6,6 +6,7 @@ from typing import Generic, Protocol, TypeVar
 
 from lsprotocol import types
 
+from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.semantics.document import Document
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import Diagnostic
@@ -25,8 +26,9 @@ class Analysis(Protocol):
     def diagnostics(self) -> list[Diagnostic]: ...
 
 
+ASSEMBLY_ID = "cs241-mips"
 # Any other id is taken as WLP4: an editor that was told to start us may still call the file "c".
-LANGUAGES: dict[str, Callable[[str], Analysis]] = {"wlp4": Document}
+LANGUAGES: dict[str, Callable[[str], Analysis]] = {"wlp4": Document, ASSEMBLY_ID: AssemblyDocument}
 
 AnalysisT = TypeVar("AnalysisT", bound=Analysis)
 

@@ -2,6 +2,7 @@
 
 from wlp4_server.lsp.features import (
     annotations,
+    assembly,
     code_actions,
     completion,
     formatting,
@@ -24,6 +25,7 @@ GROUPS = (
     annotations,
     code_actions,
     formatting,
+    assembly,
     run,
     views,
 )

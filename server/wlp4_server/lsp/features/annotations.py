@@ -1,15 +1,19 @@
 """What the editor draws over the text: semantic tokens, inlay hints and the Run lens."""
 
+from collections.abc import Callable, Iterable
+from typing import Any
+
 from lsprotocol import types
 
 from wlp4.semantics.document import Document
 from wlp4.text.diagnostics import Span
 from wlp4_server.ide.inlay_hints import inlay_hints
 from wlp4_server.ide.run_lens import run_lens
-from wlp4_server.ide.semantic_tokens import KINDS, MODIFIERS, semantic_tokens
+from wlp4_server.ide.semantic_tokens import KINDS, MODIFIERS, Role, semantic_tokens
 from wlp4_server.lsp.features.run import describe_wain
+from wlp4_server.lsp.positions import Positions
 from wlp4_server.lsp.server import Server
-from wlp4_server.lsp.store import OpenDocument
+from wlp4_server.lsp.store import AnalysisT, OpenDocument
 
 # The editor's own command, since only the editor can ask the user for wain's arguments.
 RUN_IN_EMULATOR = "wlp4.runInEmulator"
@@ -17,31 +21,41 @@ _MODIFIER_BITS = {"": 0} | {name: 1 << bit for bit, name in enumerate(MODIFIERS)
 
 
 def register(server: Server) -> None:
-    legend = types.SemanticTokensLegend(list(KINDS), list(MODIFIERS))
-    server.on_document(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, Document, _all_tokens, legend)
-    server.on_document(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_RANGE, Document, _some_tokens, legend)
+    register_highlighter(server, Document, semantic_tokens)
     server.on_document(types.TEXT_DOCUMENT_INLAY_HINT, Document, _inlay_hints)
     server.on_document(types.TEXT_DOCUMENT_CODE_LENS, Document, _code_lenses)
 
 
-def _all_tokens(
-    server: Server, document: OpenDocument[Document], params: types.SemanticTokensParams
-) -> types.SemanticTokens:
-    return _encoded_tokens(document, Span(0, len(document.analysis.buffer.text)))
+def register_highlighter(
+    server: Server,
+    language: type[AnalysisT],
+    highlighter: Callable[[AnalysisT, Span], Iterable[tuple[Span, Role]]],
+) -> None:
+    """`highlighter` gives the words that overlap a span, in order. Each must be ASCII."""
+
+    def handle(
+        server: Server,
+        document: OpenDocument[AnalysisT],
+        params: types.SemanticTokensParams | types.SemanticTokensRangeParams,
+    ) -> types.SemanticTokens:
+        positions = document.positions
+        if isinstance(params, types.SemanticTokensRangeParams):
+            span = positions.span(params.range)
+        else:
+            span = Span(0, len(positions.buffer.text))
+        return _encoded(highlighter(document.analysis, span), positions)
+
+    legend = types.SemanticTokensLegend(list(KINDS), list(MODIFIERS))
+    server.on_document(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, language, handle, legend)
+    server.on_document(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_RANGE, language, handle, legend)
 
 
-def _some_tokens(
-    server: Server, document: OpenDocument[Document], params: types.SemanticTokensRangeParams
-) -> types.SemanticTokens:
-    return _encoded_tokens(document, document.positions.span(params.range))
-
-
-def _encoded_tokens(document: OpenDocument[Document], span: Span) -> types.SemanticTokens:
+def _encoded(tokens: Iterable[tuple[Span, Role]], positions: Positions) -> types.SemanticTokens:
     """Five numbers a token, its position counted from the one before."""
-    text, positions = document.analysis.buffer.text, document.positions
+    text = positions.buffer.text
     data: list[int] = []
     previous = line = column = 0
-    for (start, end), role in semantic_tokens(document.analysis, span):
+    for (start, end), role in tokens:
         between = text[previous:start]
         if between.isascii() and between.isprintable():  # One line, and one unit a character.
             down, along = 0, len(between)
@@ -73,8 +87,10 @@ def _code_lenses(
     server: Server, document: OpenDocument[Document], params: types.CodeLensParams
 ) -> list[types.CodeLens]:
     lens = run_lens(document.analysis)
-    if lens is None:
-        return []
-    argument = {"uri": document.uri, **describe_wain(lens)}
+    return [lens_to_run(document, lens.span, describe_wain(lens))] if lens else []
+
+
+def lens_to_run(document: OpenDocument[Any], span: Span, takes: dict[str, Any]) -> types.CodeLens:
+    argument = {"uri": document.uri, **takes}
     command = types.Command(title="Run", command=RUN_IN_EMULATOR, arguments=[argument])
-    return [types.CodeLens(document.positions.range(lens.span), command)]
+    return types.CodeLens(document.positions.range(span), command)

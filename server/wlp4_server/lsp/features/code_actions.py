@@ -3,17 +3,18 @@
 The fixes are imported on first use, so that the server starts sooner.
 """
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcContentModified
 
+from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.semantics.dialect import conversion_to_int
 from wlp4.semantics.document import Document
-from wlp4.text.diagnostics import Diagnostic, Edit, Span, has_errors
+from wlp4.text.diagnostics import Diagnostic, Edit, Fix, Span, has_errors
 from wlp4_server.lsp.server import Server
-from wlp4_server.lsp.store import OpenDocument
+from wlp4_server.lsp.store import Analysis, OpenDocument
 
 _QUICK_FIX = types.CodeActionKind.QuickFix
 _FIX_ALL = types.CodeActionKind.SourceFixAll
@@ -23,14 +24,20 @@ _REWRITE = types.CodeActionKind.RefactorRewrite
 _LARGEST_FIXED_UNASKED = 4000
 
 
+class _Fixer(NamedTuple):
+    fixes_for: Callable[[Any, Diagnostic], list[Fix]]
+    fix_all: Callable[[str], str]
+
+
 def register(server: Server) -> None:
     options = types.CodeActionOptions([_QUICK_FIX, _FIX_ALL, _REWRITE], resolve_provider=True)
-    server.on_document(types.TEXT_DOCUMENT_CODE_ACTION, Document, _code_actions, options)
+    for language in (Document, AssemblyDocument):
+        server.on_document(types.TEXT_DOCUMENT_CODE_ACTION, language, _code_actions, options)
     server.feature(types.CODE_ACTION_RESOLVE)(_resolve)
 
 
 def _code_actions(
-    server: Server, document: OpenDocument[Document], params: types.CodeActionParams
+    server: Server, document: OpenDocument[Any], params: types.CodeActionParams
 ) -> list[types.CodeAction]:
     # Without literals an editor takes only commands, which cannot hold an edit.
     if not server.client.announced("text_document.code_action.code_action_literal_support"):
@@ -47,7 +54,10 @@ def _code_actions(
             actions += _fix_all(server, document, _QUICK_FIX, asked=False)
     if only and _is_among(_FIX_ALL, only) and has_errors(diagnostics):
         actions += _fix_all(server, document, _FIX_ALL, asked=True)
-    if (not only or _is_among(_REWRITE, only)) and (fix := conversion_to_int(document.analysis)):
+    may_rewrite = isinstance(document.analysis, Document) and (
+        not only or _is_among(_REWRITE, only)
+    )
+    if may_rewrite and (fix := conversion_to_int(document.analysis)):
         edit = _workspace_edit(server, document, list(fix.edits))
         actions.append(types.CodeAction(fix.title, _REWRITE, edit=edit))
     return actions
@@ -63,14 +73,22 @@ def _resolve(server: Server, action: types.CodeAction) -> types.CodeAction:
     return action
 
 
+def _fixer(analysis: Analysis) -> _Fixer:
+    if isinstance(analysis, AssemblyDocument):
+        from wlp4.mips.editing.fixing import fix_assembly
+
+        return _Fixer(lambda _, error: list(error.fixes), lambda text: fix_assembly(text)[0])
+    from wlp4.semantics.fixes import engine
+
+    return _Fixer(engine.fixes_for, engine.fix_all)
+
+
 def _quick_fixes(
     server: Server,
-    document: OpenDocument[Document],
+    document: OpenDocument[Any],
     diagnostic: Diagnostic,
     context: types.CodeActionContext,
 ) -> list[types.CodeAction]:
-    from wlp4.semantics.fixes.engine import fixes_for
-
     range_ = document.positions.range(diagnostic.span)
     shown = [d for d in context.diagnostics if (d.code, d.range) == (diagnostic.code, range_)]
     may_prefer = server.client.announced("text_document.code_action.is_preferred_support")
@@ -82,12 +100,12 @@ def _quick_fixes(
             is_preferred=fix.safe if may_prefer else None,
             edit=_workspace_edit(server, document, list(fix.edits)),
         )
-        for fix in fixes_for(document.analysis, diagnostic)
+        for fix in _fixer(document.analysis).fixes_for(document.analysis, diagnostic)
     ]
 
 
 def _fix_all(
-    server: Server, document: OpenDocument[Document], kind: types.CodeActionKind, asked: bool
+    server: Server, document: OpenDocument[Any], kind: types.CodeActionKind, asked: bool
 ) -> list[types.CodeAction]:
     action = types.CodeAction("Apply all safe fixes", kind)
     deferred = server.client.announced("text_document.code_action.resolve_support.properties")
@@ -101,9 +119,8 @@ def _fix_all(
     return []
 
 
-def _has_several_safe_fixes(analysis: Document, diagnostics: list[Diagnostic]) -> bool:
-    from wlp4.semantics.fixes.engine import fixes_for
-
+def _has_several_safe_fixes(analysis: Analysis, diagnostics: list[Diagnostic]) -> bool:
+    fixes_for = _fixer(analysis).fixes_for
     errors = (each for each in diagnostics if each.severity == "error")
     fixable = (each for each in errors if any(fix.safe for fix in fixes_for(analysis, each)))
     return bool(next(fixable, None) and next(fixable, None))
@@ -111,8 +128,7 @@ def _has_several_safe_fixes(analysis: Document, diagnostics: list[Diagnostic]) -
 
 def _all_edits(document: OpenDocument[Any]) -> list[Edit]:
     """One edit, from the first line that changes to the last."""
-    from wlp4.semantics.fixes.engine import fix_all
-
+    fix_all = _fixer(document.analysis).fix_all
     old = document.analysis.buffer.text
     before, after = old.splitlines(True), fix_all(old).splitlines(True)
     end = len(old)

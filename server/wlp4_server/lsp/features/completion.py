@@ -1,18 +1,23 @@
-"""Help while typing: completion and signatures."""
+"""Completion and signatures. A language takes part by giving its `TypingHelp`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic
 
 from lsprotocol import types
 
 from wlp4.semantics.document import Document
 from wlp4.text.buffer import Buffer
-from wlp4_server.ide.completion import completions
+from wlp4_server.ide.completion import Completions, completions
 from wlp4_server.ide.signature_help import SignatureHelp, signature_help
 from wlp4_server.lsp.positions import Positions
 from wlp4_server.lsp.server import Server
-from wlp4_server.lsp.store import OpenDocument
+from wlp4_server.lsp.store import AnalysisT, OpenDocument
 
 _KINDS = {
     "variable": types.CompletionItemKind.Variable,
     "procedure": types.CompletionItemKind.Function,
+    "label": types.CompletionItemKind.Reference,
     "keyword": types.CompletionItemKind.Keyword,
     "skeleton": types.CompletionItemKind.Snippet,
     "template": types.CompletionItemKind.Snippet,
@@ -24,60 +29,66 @@ _LABEL_OFFSETS = (
 
 
 def register(server: Server) -> None:
-    server.on_document(
-        types.TEXT_DOCUMENT_COMPLETION, Document, _completion, types.CompletionOptions()
-    )
-    triggers = types.SignatureHelpOptions(trigger_characters=["(", ","], retrigger_characters=[")"])
-    server.on_document(types.TEXT_DOCUMENT_SIGNATURE_HELP, Document, _signature_help, triggers)
+    TypingHelp(completions, signature_help).register(server, Document)
 
 
-def _completion(
-    server: Server, document: OpenDocument[Document], params: types.CompletionParams
-) -> types.CompletionList:
-    positions = document.positions
-    found = completions(document.analysis, positions.offset(params.position))
-    replaced, snippets = positions.range(found.replaces), server.client.announced(_SNIPPETS)
-    items = []
-    for rank, item in enumerate(found.items):
-        if item.kind == "template" and not snippets:
-            continue
-        snippet = item.snippet if snippets else ""
-        items.append(
-            types.CompletionItem(
-                label=item.label,
-                kind=_KINDS[item.kind],
-                detail=item.detail or None,
-                documentation=item.documentation or None,
-                sort_text=f"{rank:06}",
-                text_edit=types.TextEdit(replaced, snippet or item.label),
-                insert_text_format=types.InsertTextFormat.Snippet if snippet else None,
+@dataclass(frozen=True)
+class TypingHelp(Generic[AnalysisT]):
+    completions: Callable[[AnalysisT, int], Completions]
+    signature_help: Callable[[AnalysisT, int], SignatureHelp | None]
+
+    def register(self, server: Server, language: type[AnalysisT]) -> None:
+        options = types.CompletionOptions()
+        server.on_document(types.TEXT_DOCUMENT_COMPLETION, language, self._completion, options)
+        keys = types.SignatureHelpOptions(trigger_characters=["(", ","], retrigger_characters=[")"])
+        server.on_document(types.TEXT_DOCUMENT_SIGNATURE_HELP, language, self._signature_help, keys)
+
+    def _completion(
+        self, server: Server, document: OpenDocument[AnalysisT], params: types.CompletionParams
+    ) -> types.CompletionList:
+        positions = document.positions
+        found = self.completions(document.analysis, positions.offset(params.position))
+        replaced, snippets = positions.range(found.replaces), server.client.announced(_SNIPPETS)
+        items = []
+        for rank, item in enumerate(found.items):
+            if item.kind == "template" and not snippets:
+                continue
+            snippet = item.snippet if snippets else ""
+            items.append(
+                types.CompletionItem(
+                    label=item.label,
+                    kind=_KINDS[item.kind],
+                    detail=item.detail or None,
+                    documentation=item.documentation or None,
+                    sort_text=f"{rank:06}",
+                    text_edit=types.TextEdit(replaced, snippet or item.label),
+                    insert_text_format=types.InsertTextFormat.Snippet if snippet else None,
+                )
             )
+        return types.CompletionList(is_incomplete=found.is_partial, items=items)
+
+    def _signature_help(
+        self, server: Server, document: OpenDocument[AnalysisT], params: types.SignatureHelpParams
+    ) -> types.SignatureHelp | None:
+        found = self.signature_help(document.analysis, document.positions.offset(params.position))
+        if found is None:
+            return None
+        by_offset = server.client.announced(_LABEL_OFFSETS)
+        labels = _label_offsets(found, document.encoding) if by_offset else found.parameters
+        information = types.SignatureInformation(
+            label=found.label,
+            documentation=found.documentation or None,
+            parameters=[types.ParameterInformation(label) for label in labels],
         )
-    return types.CompletionList(is_incomplete=found.is_partial, items=items)
-
-
-def _signature_help(
-    server: Server, document: OpenDocument[Document], params: types.SignatureHelpParams
-) -> types.SignatureHelp | None:
-    found = signature_help(document.analysis, document.positions.offset(params.position))
-    if found is None:
-        return None
-    by_offset = server.client.announced(_LABEL_OFFSETS)
-    labels = _label_offsets(found, document.encoding) if by_offset else found.parameters
-    information = types.SignatureInformation(
-        label=found.label,
-        documentation=found.documentation or None,
-        parameters=[types.ParameterInformation(label) for label in labels],
-    )
-    return types.SignatureHelp([information], active_signature=0, active_parameter=found.active)
+        return types.SignatureHelp([information], active_signature=0, active_parameter=found.active)
 
 
 def _label_offsets(found: SignatureHelp, encoding: str) -> list[tuple[int, int]]:
     """Searching for `int a` would also find it in `int ab`; offsets leave no doubt."""
     position = Positions(Buffer(found.label), encoding).position
-    offsets, end = [], found.label.index("(")
-    for parameter in found.parameters:
-        start = found.label.index(parameter, end)
-        end = start + len(parameter)
-        offsets.append((position(start).character, position(end).character))
-    return offsets
+    offsets, end = [], len(found.label)
+    for parameter in reversed(found.parameters):  # From the right, so as never to match the name.
+        start = found.label.rindex(parameter, 0, end)
+        offsets.append((position(start).character, position(start + len(parameter)).character))
+        end = start
+    return offsets[::-1]

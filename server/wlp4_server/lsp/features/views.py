@@ -6,6 +6,7 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcInternalError, JsonRpcInvalidParams
 
 from wlp4.backend.driver import LEVELS
+from wlp4.semantics.document import Document
 from wlp4_server.ide.views import VIEWS, make_view
 from wlp4_server.lsp.arguments import read_argument
 from wlp4_server.lsp.server import Server
@@ -22,6 +23,8 @@ def register(server: Server) -> None:
 
 async def _view(server: Server, params: types.ExecuteCommandParams) -> dict[str, Any]:
     document, given = read_argument(server, params, "{uri, view, optimisation?}")
+    if not isinstance(document.analysis, Document):
+        raise JsonRpcInvalidParams("Only a WLP4 document has views, and this is assembly.")
     name, level = given.get("view"), given.get("optimisation", server.settings.optimisation)
     if not isinstance(name, str) or name not in VIEWS:
         raise JsonRpcInvalidParams(f"`view` must be one of {', '.join(VIEWS)}.")

@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 from lsprotocol import types
 from pygls.uris import to_fs_path
 
+from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.semantics.document import Document
 from wlp4.text.files import NotTextError, read_file
+from wlp4_server.ide.assembly.structure import outline as assembly_outline
 from wlp4_server.ide.outline import Entry, match_rank, top_level
 from wlp4_server.lsp.positions import Positions
 from wlp4_server.lsp.server import Server
@@ -27,7 +29,10 @@ MOST_RESULTS = 500
 
 # A language takes part through these two tables.
 _BY_SUFFIX: dict[str, Callable[[str], Analysis]] = {".wlp4": Document}
-_TOP_LEVEL: dict[type, Callable[[Any], list[Entry]]] = {Document: top_level}
+_TOP_LEVEL: dict[type, Callable[[Any], list[Entry]]] = {
+    Document: top_level,
+    AssemblyDocument: assembly_outline,
+}
 
 Symbols = list[types.SymbolInformation]
 

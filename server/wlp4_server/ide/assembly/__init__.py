@@ -1,0 +1,1 @@
+"""Editor features for CS 241 MIPS assembly. Private."""

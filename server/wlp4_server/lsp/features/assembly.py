@@ -1,0 +1,36 @@
+"""Gives assembly documents their part in each group of features."""
+
+from lsprotocol import types
+
+from wlp4.mips.editing.document import AssemblyDocument
+from wlp4.mips.editing.formatter import format_assembly_source
+from wlp4.text.diagnostics import Span
+from wlp4_server.ide.assembly import labels, structure, typing_help
+from wlp4_server.ide.assembly.hover import hover
+from wlp4_server.ide.assembly.semantic_tokens import semantic_tokens
+from wlp4_server.lsp.features.annotations import lens_to_run, register_highlighter
+from wlp4_server.lsp.features.completion import TypingHelp
+from wlp4_server.lsp.features.formatting import register_formatter
+from wlp4_server.lsp.features.navigation import Navigation
+from wlp4_server.lsp.features.references import Names
+from wlp4_server.lsp.features.run import ASSEMBLY_DESCRIPTION
+from wlp4_server.lsp.features.structure import Shape
+from wlp4_server.lsp.server import Server
+from wlp4_server.lsp.store import ASSEMBLY_ID, OpenDocument
+
+
+def register(server: Server) -> None:
+    language = AssemblyDocument
+    Navigation(hover, labels.definition, ASSEMBLY_ID).register(server, language)
+    Names(labels.references, labels.prepare_rename, labels.rename).register(server, language)
+    Shape(structure.outline, structure.folds, structure.selections).register(server, language)
+    TypingHelp(typing_help.completions, typing_help.signature_help).register(server, language)
+    register_formatter(server, language, format_assembly_source)
+    register_highlighter(server, language, semantic_tokens)
+    server.on_document(types.TEXT_DOCUMENT_CODE_LENS, language, _code_lenses)
+
+
+def _code_lenses(
+    server: Server, document: OpenDocument[AssemblyDocument], params: types.CodeLensParams
+) -> list[types.CodeLens]:
+    return [lens_to_run(document, Span(0, 0), ASSEMBLY_DESCRIPTION)]

@@ -1,0 +1,82 @@
+"""Each group of features answers for assembly, over stdio."""
+
+import pytest
+
+from tests.lsp.editor import wired
+
+URI = "untitled:assembly"
+TEXT = "top: add $0,$1,$2 ; 😀\nbeq $1, $2, top\njr $ra\n"
+CAPABILITIES = {
+    "textDocument": {
+        "hover": {"contentFormat": ["markdown"]},
+        "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": []}}},
+        "signatureHelp": {
+            "signatureInformation": {"parameterInformation": {"labelOffsetSupport": True}}
+        },
+    }
+}
+
+
+@pytest.fixture(scope="module")
+def wire():
+    with wired() as wire:
+        wire.initialize(capabilities=CAPABILITIES)
+        document = {"uri": URI, "languageId": "cs241-mips", "version": 0, "text": TEXT}
+        wire.send({"method": "textDocument/didOpen", "params": {"textDocument": document}})
+        wire.receive()
+        yield wire
+
+
+def ask(wire, method, **params):
+    return wire.request(f"textDocument/{method}", {"textDocument": {"uri": URI}, **params})[
+        "result"
+    ]
+
+
+def at(line, character):
+    return {"line": line, "character": character}
+
+
+def test_warnings_follow_the_settings(wire):
+    for on in (False, True):
+        settings = {"settings": {"wlp4": {"warnings": {"write-to-zero": on}}}}
+        wire.send({"method": "workspace/didChangeConfiguration", "params": settings})
+        codes = [each["code"] for each in wire.receive()["params"]["diagnostics"]]
+        assert ("write-to-zero" in codes) == on
+
+
+def test_navigation(wire):
+    assert ask(wire, "hover", position=at(0, 6))["contents"]["value"].startswith("```cs241-mips")
+    assert ask(wire, "definition", position=at(1, 13))["range"]["end"] == at(0, 3)
+    assert len(ask(wire, "rename", position=at(0, 0), newName="loop")["changes"][URI]) == 2
+    assert [each["name"] for each in ask(wire, "documentSymbol")] == ["top"]
+
+
+def test_typing_help(wire):
+    assert [each["label"] for each in ask(wire, "completion", position=at(1, 12))["items"]] == [
+        "top"
+    ]
+    [signature] = ask(wire, "signatureHelp", position=at(1, 12))["signatures"]
+    assert [each["label"] for each in signature["parameters"]] == [[4, 6], [8, 10], [12, 13]]
+
+
+@pytest.mark.parametrize("kind", ["quickfix", "source.fixAll"])
+def test_fixes(wire, kind):
+    place, context = {"start": at(2, 4), "end": at(2, 4)}, {"diagnostics": [], "only": [kind]}
+    action = ask(wire, "codeAction", range=place, context=context)[0]
+    assert "$31" in action["edit"]["changes"][URI][0]["newText"]
+
+
+def test_formatting_tokens_and_lens(wire):
+    edits = ask(wire, "formatting", options={"tabSize": 4, "insertSpaces": True})
+    assert "$0, $1, $2" in edits[0]["newText"]
+    assert ask(wire, "semanticTokens/full")["data"][:8] == [0, 0, 3, 0, 1, 0, 5, 3]
+    [lens] = ask(wire, "codeLens")
+    assert lens["command"]["arguments"] == [
+        {"uri": URI, "takesArray": False, "parameters": ["$1", "$2"], "assembly": True}
+    ]
+
+
+def test_there_are_no_views(wire):
+    params = {"command": "wlp4.view", "arguments": [{"uri": URI, "view": "mips"}]}
+    assert "assembly" in wire.request("workspace/executeCommand", params)["error"]["message"]
