@@ -8,6 +8,8 @@ from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.mips.editing.lines import Line
 from wlp4.text.diagnostics import Edit, Span
 
+ASSEMBLY_INDENT = "    "
+
 _COMMENT_COLUMN = 28
 _TAB_WIDTH = 4
 
