@@ -11,7 +11,7 @@ from wlp4.cli.sources import STANDARD_STREAM, Source, expand, is_assembly, read_
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import say, write_bytes
 from wlp4.mips.editing.document import AssemblyDocument
-from wlp4.mips.editing.formatter import format_assembly_source
+from wlp4.mips.editing.formatter import ASSEMBLY_INDENT, format_assembly_source
 from wlp4.mips.editing.habits import line_errors
 from wlp4.semantics.dialect import conversion_to_int, numbers_too_large
 from wlp4.semantics.document import Document
@@ -51,7 +51,8 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         "--indent",
         type=lambda text: "\t" if text == "tab" else " " * integer(text, range(1, 17)),
         metavar="N|tab",
-        help=f"N spaces or a tab for each level; the default is {len(DEFAULT_INDENT)}",
+        help=f"N spaces or a tab for each level; the default is {len(DEFAULT_INDENT)}, "
+        f"and {len(ASSEMBLY_INDENT)} for assembly",
     )
     parser.add_argument(
         "--to-int",
@@ -68,7 +69,7 @@ def _rewrite(path: str, options: argparse.Namespace) -> Status:
         edits, errors = _convert(source, document)
         done, left_alone = "converted to `int`", "it was not converted to `int`"
     else:
-        edits, errors = _format(document, options.indent or DEFAULT_INDENT)
+        edits, errors = _format(document, options.indent)
         done, left_alone = "formatted", "code with a syntax error was left as it is"
     print_diagnostics(source.name, document.buffer, errors, sys.stderr)
     if errors:
@@ -90,19 +91,21 @@ def _rewrite(path: str, options: argparse.Namespace) -> Status:
 
 
 def _format(
-    document: Document | AssemblyDocument, indent: str
+    document: Document | AssemblyDocument, indent: str | None
 ) -> tuple[list[Edit], list[Diagnostic]]:
     """The edits, and the first error of each chunk that is left alone."""
     if isinstance(document, AssemblyDocument):
         broken = islice(line_errors(document.listing), MAX_DIAGNOSTICS)
-        return format_assembly_source(document, indent), list(broken)
+        return format_assembly_source(document, indent or ASSEMBLY_INDENT), list(broken)
     source = document.source
     errors = [
         min(found, key=lambda error: error.span).shifted(source.base(chunk))
         for chunk in source.chunks
         if (found := document.syntax_of(chunk).diagnostics)
     ]
-    return format_source(source, document.syntax_of, indent), errors[:MAX_DIAGNOSTICS]
+    return format_source(source, document.syntax_of, indent or DEFAULT_INDENT), errors[
+        :MAX_DIAGNOSTICS
+    ]
 
 
 def _convert(
