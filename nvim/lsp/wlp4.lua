@@ -1,7 +1,7 @@
 ---@type vim.lsp.Config
 return {
   cmd = { 'wlp4-lsp' },
-  filetypes = { 'wlp4' },
+  filetypes = { 'wlp4', 'cs241-mips' },
   root_markers = { '.git' },
   commands = {
     ['wlp4.runInEmulator'] = function(_, context)

@@ -4,7 +4,17 @@ if vim.g.loaded_wlp4 then
 end
 vim.g.loaded_wlp4 = true
 
-vim.filetype.add({ extension = { wlp4 = 'wlp4' } })
+local function by_content(filetype)
+  return function(_, buffer)
+    return require('wlp4.claims').claim(filetype, buffer)
+  end
+end
+
+vim.filetype.add({
+  extension = { wlp4 = 'wlp4' },
+  -- Unlike an extension, a pattern that declines leaves Neovim's own detection in place.
+  pattern = { ['.*%.[aA][sS][mM]'] = by_content('cs241-mips') },
+})
 
 if vim.fn.has('nvim-0.11') == 0 then
   vim.notify('wlp4: the commands and the server need Neovim 0.11 or later.', vim.log.levels.WARN)

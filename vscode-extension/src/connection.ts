@@ -8,6 +8,7 @@ import {
   type LanguageClientOptions,
 } from "vscode-languageclient/node";
 import { withDeadline } from "./deadline";
+import { LANGUAGES } from "./languages";
 import { launcherArguments } from "./launcher";
 
 /** One server process and its client. */
@@ -16,7 +17,6 @@ export interface Connection {
   close(): Promise<void>;
 }
 
-const LANGUAGES = ["wlp4"];
 const SCHEMES = ["file", "untitled"];
 const START_SECONDS = 60;
 

@@ -1,4 +1,5 @@
 import type * as vscode from "vscode";
+import { registerClaims } from "./claims";
 import { registerNewProgram } from "./newProgram";
 import { registerRun } from "./run";
 import { Supervisor } from "./supervisor";
@@ -8,10 +9,10 @@ let server: Supervisor | undefined;
 
 export function activate(context: vscode.ExtensionContext): void {
   server = new Supervisor(context);
-  void server.restart();
   registerRun(context, server);
   registerViews(context, server);
   registerNewProgram(context);
+  registerClaims(context);
 }
 
 export async function deactivate(): Promise<void> {

@@ -2,6 +2,7 @@ import * as vscode from "vscode";
 import type { LanguageClient } from "vscode-languageclient/node";
 import { type Connection, connect } from "./connection";
 import { CrashHistory } from "./crashes";
+import { LANGUAGES } from "./languages";
 import { showProblem } from "./problems";
 import { describeRejection, explainNoPython, findPython } from "./python/search";
 import { surroundings } from "./python/surroundings";
@@ -9,7 +10,7 @@ import type { Server } from "./server";
 
 type State = { connection: Connection } | { problem: string } | undefined;
 
-/** Keeps one server running, or knows why there is none. */
+/** From the first document that needs one, keeps one server running or knows why there is none. */
 export class Supervisor implements Server {
   readonly log = vscode.window.createOutputChannel("WLP4", { log: true });
   private readonly started = new vscode.EventEmitter<LanguageClient>();
@@ -17,6 +18,7 @@ export class Supervisor implements Server {
   /** Each change of state waits for the one before, so two servers never run at once. */
   private state: Promise<State> = Promise.resolve(undefined);
   private crashes = new CrashHistory();
+  private wanted = false;
 
   constructor(private readonly context: vscode.ExtensionContext) {
     context.subscriptions.push(
@@ -25,10 +27,12 @@ export class Supervisor implements Server {
       vscode.commands.registerCommand("wlp4.restartServer", () => this.restart()),
       vscode.commands.registerCommand("wlp4.showLog", () => this.log.show()),
       vscode.workspace.onDidChangeConfiguration((change) => {
-        if (change.affectsConfiguration("wlp4.python")) void this.restart();
+        if (this.wanted && change.affectsConfiguration("wlp4.python")) void this.restart();
       }),
-      vscode.workspace.onDidGrantWorkspaceTrust(() => this.restart()),
+      vscode.workspace.onDidGrantWorkspaceTrust(() => this.wanted && this.restart()),
+      vscode.workspace.onDidOpenTextDocument((document) => this.startFor(document)),
     );
+    for (const document of vscode.workspace.textDocuments) this.startFor(document);
   }
 
   async client(): Promise<LanguageClient | undefined> {
@@ -39,12 +43,17 @@ export class Supervisor implements Server {
   }
 
   restart(): Promise<void> {
+    this.wanted = true;
     this.crashes = new CrashHistory();
     return this.replace(() => this.start());
   }
 
   stop(): Promise<void> {
     return this.replace(async () => undefined);
+  }
+
+  private startFor(document: vscode.TextDocument): void {
+    if (!this.wanted && LANGUAGES.includes(document.languageId)) void this.restart();
   }
 
   private async replace(next: () => Promise<State>): Promise<void> {

@@ -46,14 +46,13 @@ local function set_quickfix(items)
   end
 end
 
-local function report(source, result)
-  local lines = result.truncated and { '(The rest of the output is not shown.)' } or {}
+local function report(source, program, result)
   local steps = grouped(result.steps) .. ' steps'
   if result.status == 'ok' then
-    table.insert(lines, ('wain returned %d (%s)'):format(result.returnValue, steps))
-    return finish('finished', lines)
+    local lead = program.assembly and '$3 =' or 'wain returned'
+    return finish('finished', { ('%s %d (%s)'):format(lead, result.returnValue, steps) })
   end
-  local items = quickfix_items(source, result.fault)
+  local items, lines = quickfix_items(source, result.fault), {}
   for index, item in ipairs(items) do
     local place = item.lnum and (' [line %d]'):format(item.lnum) or ''
     table.insert(lines, (index > 1 and '  ' or '') .. item.text .. place)
@@ -66,7 +65,7 @@ local function report(source, result)
   finish(status, lines)
 end
 
-local function start(client, source, integers)
+local function start(client, source, program, argument)
   M.stop()
   runs_started = runs_started + 1
   local run = { id = tostring(runs_started), client = client }
@@ -74,14 +73,14 @@ local function start(client, source, integers)
   set_quickfix({})
   output.open(source, M.stop)
   output.set_status(RUNNING)
-  local argument = { args = integers, runId = run.id }
+  argument.runId = run.id
   run.request = server.execute(client, source, 'wlp4.run', argument, function(failure, result)
     if current ~= run then
       return
     elseif failure then
       finish('not run', { failure.message })
     else
-      report(source, result)
+      report(source, program, result)
     end
   end)
   if not run.request then
@@ -93,17 +92,17 @@ end
 ---@param reuse boolean whether to take the last integers without asking
 function M.run(typed, reuse, source)
   source = source or panes.source()
-  local client = server.client(source)
+  local client = server.client(source, { 'wlp4', 'cs241-mips' })
   if not client then
     return
   end
-  server.execute(client, source, 'wlp4.describe', {}, function(failure, wain)
-    if not wain then
+  server.execute(client, source, 'wlp4.describe', {}, function(failure, program)
+    if not program then
       local no_wain = 'there is nothing to run: the program needs a wain with two parameters.'
       return server.complain(failure and failure.message or no_wain)
     end
-    arguments.choose(source, wain, typed, reuse, function(integers)
-      start(client, source, integers)
+    arguments.choose(source, program, typed, reuse, function(argument)
+      start(client, source, program, argument)
     end)
   end)
 end
@@ -160,6 +159,9 @@ end
 function M.on_output(params)
   if current and current.id == params.runId then
     output.append(params.text)
+    if params.truncated then
+      output.conclude({ '(The rest of the output is not shown.)', '' })
+    end
   end
 end
 

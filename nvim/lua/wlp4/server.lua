@@ -12,10 +12,13 @@ local function unnamed(buffer)
 end
 
 --- The buffer's client, or nil after telling the user why there is none.
+---@param filetypes string[] those that the command works on
 ---@return vim.lsp.Client?
-function M.client(buffer)
-  if not vim.api.nvim_buf_is_loaded(buffer) or vim.bo[buffer].filetype ~= 'wlp4' then
-    return M.complain('this is not a WLP4 buffer. `:set filetype=wlp4` makes it one.')
+function M.client(buffer, filetypes)
+  local loaded = vim.api.nvim_buf_is_loaded(buffer)
+  if not loaded or not vim.list_contains(filetypes, vim.bo[buffer].filetype) then
+    local cure = table.concat(filetypes, '` or `:set filetype=')
+    return M.complain(('this is not a WLP4 buffer. `:set filetype=%s` makes it one.'):format(cure))
   end
   local function attached()
     return vim.lsp.get_clients({ name = 'wlp4', bufnr = buffer })[1]

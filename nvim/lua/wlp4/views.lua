@@ -143,7 +143,7 @@ end
 ---@param level string? such as 'O0' or '-O0'; without it, the server's setting
 function M.show(kind, level)
   local source = panes.source()
-  if not server.client(source) then
+  if not server.client(source, { 'wlp4' }) then
     return
   end
   local name = kind .. '/' .. source

@@ -44,6 +44,20 @@ export function test(name: string, body: (code: Workbench) => Promise<void>): vo
   });
 }
 
+/** Repeats `check` until it passes, for what no locator can wait for. */
+export async function eventually(check: () => Promise<void>): Promise<void> {
+  const deadline = Date.now() + PATIENCE_MS;
+  for (;;) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() > deadline) {
+        throw error;
+      }
+    }
+  }
+}
+
 after(async () => {
   try {
     const [vscode, browser] = (await starting) ?? [];

@@ -37,9 +37,28 @@ test("a word that is no integer is named, unless it would become a link", () => 
   assert.equal(problem("1 [a](command:b)", array), "Only integers can be given.");
 });
 
+test("assembly takes up to two integers, or an array", () => {
+  const assembly = { takesArray: false, parameters: ["$1", "$2"], assembly: true };
+  for (const [text, meaning] of Object.entries({
+    "": "$1 = 0, $2 = 0",
+    " 5 ": "$1 = 5, $2 = 0",
+    "5 6": "$1 = 5, $2 = 6",
+    "5 6 7": "$1 = {5, 6, 7}, $2 = 3",
+    "[5, 6]": "$1 = {5, 6}, $2 = 2",
+    "[]": "$1 = {}, $2 = 0",
+  })) {
+    const parsed = parseArguments(text, assembly);
+    assert.ok("values" in parsed);
+    assert.equal(describeArguments(parsed, assembly), meaning);
+  }
+});
+
 test("wain's own names are used", () => {
   assert.match(question(array).prompt, /array items.* n is/);
-  assert.equal(describeArguments([3, 4], two), "a = 3, b = 4");
-  assert.equal(describeArguments([7, 8], array), "items = {7, 8}, n = 2");
-  assert.match(describeArguments(Array<number>(99).fill(1), array), /1, \.\.\.}, n = 99$/);
+  assert.equal(describeArguments({ values: [3, 4] }, two), "a = 3, b = 4");
+  assert.equal(describeArguments({ values: [7, 8] }, array), "items = {7, 8}, n = 2");
+  assert.match(
+    describeArguments({ values: Array<number>(99).fill(1) }, array),
+    /1, \.\.\.}, n = 99$/,
+  );
 });

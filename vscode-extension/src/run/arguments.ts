@@ -1,11 +1,18 @@
-/** What `wain` is given: how it is asked for, read and shown. */
+/** What a program is given: how it is asked for, read and shown. */
 
 export interface Signature {
   readonly takesArray: boolean;
   readonly parameters: readonly string[];
+  readonly assembly?: boolean;
 }
 
-export type ParsedArguments = { readonly values: number[] } | { readonly problem: string };
+export interface Arguments {
+  readonly values: readonly number[];
+  /** Assembly has no signature, so the user says when the values are an array. */
+  readonly array?: true;
+}
+
+export type ParsedArguments = Arguments | { readonly problem: string };
 
 const SMALLEST = -(2 ** 31);
 const LARGEST = 2 ** 31 - 1;
@@ -20,10 +27,15 @@ export function parseArguments(text: string, signature: Signature): ParsedArgume
   if (problem !== undefined) {
     return { problem };
   }
+  const values = words.map((word) => Number(word) | 0);
+  if (signature.assembly) {
+    const bracketed = list !== text.trim();
+    return bracketed || values.length > 2 ? { values, array: true } : { values };
+  }
   if (!signature.takesArray && words.length !== 2) {
     return { problem: `wain takes two integers, ${signature.parameters.join(" and ")}.` };
   }
-  return { values: words.map((word) => Number(word) | 0) };
+  return { values };
 }
 
 function problemWith(word: string): string | undefined {
@@ -40,6 +52,13 @@ function problemWith(word: string): string | undefined {
 }
 
 export function question(signature: Signature): { prompt: string; placeHolder: string } {
+  if (signature.assembly) {
+    return {
+      prompt:
+        "Up to two integers for $1 and $2, or an array in brackets: $1 is its address, $2 its length.",
+      placeHolder: "For example: 84 36, or [3 -1 2], or nothing",
+    };
+  }
   const [first = "", second = ""] = signature.parameters;
   return signature.takesArray
     ? {
@@ -53,9 +72,9 @@ export function question(signature: Signature): { prompt: string; placeHolder: s
 }
 
 /** Such as `a = 3, b = 4` or `items = {7, 8}, n = 2`. */
-export function describeArguments(values: readonly number[], signature: Signature): string {
+export function describeArguments({ values, array }: Arguments, signature: Signature): string {
   const elements = values.slice(0, ELEMENTS_SHOWN).join(", ");
   const more = values.length > ELEMENTS_SHOWN ? ", ..." : "";
-  const given = signature.takesArray ? [`{${elements}${more}}`, values.length] : values;
-  return signature.parameters.map((name, index) => `${name} = ${given[index]}`).join(", ");
+  const given = signature.takesArray || array ? [`{${elements}${more}}`, values.length] : values;
+  return signature.parameters.map((name, index) => `${name} = ${given[index] ?? 0}`).join(", ");
 }

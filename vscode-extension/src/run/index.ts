@@ -3,6 +3,7 @@
 import * as vscode from "vscode";
 import type { LanguageClient } from "vscode-languageclient/node";
 
+import { LANGUAGES } from "../languages";
 import type { Server } from "../server";
 import { chooseSource, editorsOf, nameOf } from "../views/sources";
 import { prepare } from "./prepare";
@@ -15,12 +16,18 @@ interface SourceLink extends vscode.TerminalLink {
   readonly line: number;
 }
 
+interface Output {
+  readonly runId: string;
+  readonly text: string;
+  readonly truncated?: boolean;
+}
+
 export function registerRun(context: vscode.ExtensionContext, server: Server): void {
   let screen: RunTerminal | undefined;
   let run: Run | undefined;
 
   async function runInEmulator(target?: unknown): Promise<void> {
-    const document = await chooseSource(target);
+    const document = await chooseSource(target, LANGUAGES);
     const client = document && (await server.client());
     const launch = client && (await prepare(client, document, context.workspaceState));
     if (!launch) {
@@ -38,13 +45,16 @@ export function registerRun(context: vscode.ExtensionContext, server: Server): v
     screen.say(launch.heading);
     screen.terminal.show(true);
     run = new Run(client, document, screen);
-    void run.start(launch.args);
+    void run.start(launch.given);
   }
 
   function listenTo(client: LanguageClient): void {
     const named = (runId: string) => (run?.id === runId ? run : undefined);
-    client.onNotification("wlp4/output", ({ runId, text }: { runId: string; text: string }) => {
+    client.onNotification("wlp4/output", ({ runId, text, truncated }: Output) => {
       named(runId)?.showOutput(text);
+      if (truncated) {
+        named(runId)?.showCut();
+      }
     });
     client.onNotification("wlp4/inputWanted", ({ runId }: { runId: string }) => {
       named(runId)?.wantInput();

@@ -3,12 +3,19 @@
 import * as vscode from "vscode";
 import type { LanguageClient } from "vscode-languageclient/node";
 
+import { ASSEMBLY } from "../languages";
 import { askServer, nameOf, type Rendering } from "../views/sources";
-import { describeArguments, parseArguments, question, type Signature } from "./arguments";
+import {
+  type Arguments,
+  describeArguments,
+  parseArguments,
+  question,
+  type Signature,
+} from "./arguments";
 import type { ReportLine } from "./report";
 
 export interface Launch {
-  readonly args: readonly number[];
+  readonly given: Arguments;
   /** What the terminal says before the program's output. */
   readonly heading: readonly ReportLine[];
 }
@@ -21,20 +28,22 @@ export async function prepare(
 ): Promise<Launch | undefined> {
   // The diagnostics on show may be old, as when they wait for a save, so ask afresh.
   const [{ problem }, signature] = await Promise.all([
-    askServer<Rendering>(client, "wlp4.view", document, { view: "ir", optimisation: "O0" }),
+    document.languageId === ASSEMBLY
+      ? { problem: null }
+      : askServer<Rendering>(client, "wlp4.view", document, { view: "ir", optimisation: "O0" }),
     askServer<Signature | null>(client, "wlp4.describe", document),
   ]);
   if (problem !== null || signature === null) {
     // Nothing is asked. The server refuses the run, giving the error and its line.
-    return { args: [], heading: [{ text: `Cannot run ${nameOf(document.uri)}.` }] };
+    return { given: { values: [] }, heading: [{ text: `Cannot run ${nameOf(document.uri)}.` }] };
   }
-  const args = await askArguments(document, signature, memory);
-  return args && { args, heading: heading(document, describeArguments(args, signature)) };
+  const given = await askArguments(document, signature, memory);
+  return given && { given, heading: heading(document, describeArguments(given, signature)) };
 }
 
 function heading(document: vscode.TextDocument, given: string): ReportLine[] {
   const lines = [`Running ${nameOf(document.uri)} with ${given}`];
-  if (/\bgetchar\b/.test(document.getText())) {
+  if (/\b(getchar|0xffff0004)\b/i.test(document.getText())) {
     lines.push("Type its input here. Enter sends a line, Ctrl+D ends the input, Ctrl+C stops.");
   }
   return lines.map((text) => ({ text, style: "note" }));
@@ -44,7 +53,7 @@ async function askArguments(
   document: vscode.TextDocument,
   signature: Signature,
   memory: vscode.Memento,
-): Promise<number[] | undefined> {
+): Promise<Arguments | undefined> {
   const key = `arguments:${signature.takesArray ? "array" : "two"}:${document.uri.toString()}`;
   const answer = await vscode.window.showInputBox({
     title: `Run ${nameOf(document.uri)}`,
@@ -61,5 +70,5 @@ async function askArguments(
     return undefined;
   }
   void memory.update(key, answer);
-  return parsed.values;
+  return parsed;
 }

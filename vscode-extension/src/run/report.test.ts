@@ -3,14 +3,14 @@ import { test } from "node:test";
 
 import { placesIn, type RunResult, report } from "./report";
 
-function lines(result: Partial<RunResult>): string[] {
-  const usual = { returnValue: 0, steps: 1234, truncated: false, fault: null };
-  return report({ status: "ok", ...usual, ...result }, "a.wlp4").map((line) => line.text);
+function lines(result: Partial<RunResult>, assembly = false): string[] {
+  const usual = { returnValue: 0, steps: 1234, fault: null };
+  return report({ status: "ok", ...usual, ...result }, "a.wlp4", assembly).map((line) => line.text);
 }
 
-test("a run ends with its result and steps, and owns up to lost output", () => {
+test("a run ends with its result and steps", () => {
   assert.deepEqual(lines({}), ["wain returned 0", "1,234 steps"]);
-  assert.match(lines({ truncated: true }).join("\n"), /^There was more output/);
+  assert.deepEqual(lines({ returnValue: -7 }, true), ["$3 = -7", "1,234 steps"]);
 });
 
 test("a fault gives its place and the calls under way", () => {

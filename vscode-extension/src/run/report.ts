@@ -13,7 +13,6 @@ export interface RunResult {
   readonly status: "ok" | "invalid" | "fault" | "limit";
   readonly returnValue: number | null;
   readonly steps: number;
-  readonly truncated: boolean;
   readonly fault: {
     readonly message: string;
     readonly line: number | null;
@@ -35,14 +34,12 @@ export interface Place {
 const STACK_ENDS_SHOWN = 5;
 const KINDS = { ok: "", invalid: "error", fault: "fault", limit: "step limit" };
 
-export function report(result: RunResult, name: string): ReportLine[] {
+export function report(result: RunResult, name: string, assembly = false): ReportLine[] {
   const lines: ReportLine[] = [];
   const { fault, status } = result;
-  if (result.truncated) {
-    lines.push({ text: "There was more output than can be shown.", style: "warning" });
-  }
   if (fault === null) {
-    lines.push({ text: `wain returned ${result.returnValue}`, style: "success" });
+    const lead = assembly ? "$3 =" : "wain returned";
+    lines.push({ text: `${lead} ${result.returnValue}`, style: "success" });
   } else {
     const place = fault.line === null ? name : `${name}:${fault.line}`;
     lines.push({ text: `${place}: ${KINDS[status]}: ${fault.message}`, style: "error" });

@@ -5,7 +5,9 @@ import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
 import type { LanguageClient } from "vscode-languageclient/node";
 
+import { ASSEMBLY } from "../languages";
 import { askServer, messageOf, nameOf } from "../views/sources";
+import type { Arguments } from "./arguments";
 import { LineEditor } from "./lineEditor";
 import { type ReportLine, type RunResult, report } from "./report";
 import { printable } from "./screen";
@@ -24,17 +26,18 @@ export class Run {
     private readonly screen: RunTerminal,
   ) {}
 
-  async start(args: readonly number[]): Promise<void> {
+  async start({ values, array }: Arguments): Promise<void> {
     setRunning(true);
     try {
       const result = await askServer<RunResult>(
         this.client,
         "wlp4.run",
         this.document,
-        { args, runId: this.id },
+        { args: values, array, runId: this.id },
         this.cancellation.token,
       );
-      this.end(report(result, nameOf(this.document.uri)));
+      const { uri, languageId } = this.document;
+      this.end(report(result, nameOf(uri), languageId === ASSEMBLY));
     } catch (error) {
       this.end([{ text: `The run ended early: ${messageOf(error)}`, style: "error" }]);
     }
@@ -49,6 +52,12 @@ export class Run {
   showOutput(text: string): void {
     if (!this.ended) {
       this.screen.write(this.lineEditor.hide() + printable(text) + this.lineEditor.show());
+    }
+  }
+
+  showCut(): void {
+    if (!this.ended) {
+      this.screen.say([{ text: "The rest of the output is not shown.", style: "warning" }]);
     }
   }
 

@@ -1,9 +1,11 @@
-/** The WLP4 document that a command is about, and asking the server about it. */
+/** The document that a command is about, and asking the server about it. */
 
 import { posix } from "node:path";
 
 import * as vscode from "vscode";
 import type { LanguageClient } from "vscode-languageclient/node";
+
+import { WLP4 } from "../languages";
 
 export const VIEW_SCHEME = "wlp4-view";
 
@@ -21,10 +23,13 @@ export interface Rendering {
  * The document meant by a command's argument: a title button gives a URI, the code lens `{uri}`,
  * and the palette nothing. A view stands for its source. If there is none, the user is told.
  */
-export async function chooseSource(target: unknown): Promise<vscode.TextDocument | undefined> {
+export async function chooseSource(
+  target: unknown,
+  languages: readonly string[] = [WLP4],
+): Promise<vscode.TextDocument | undefined> {
   const uri = uriIn(target) ?? vscode.window.activeTextEditor?.document.uri;
   const document = uri && (await vscode.workspace.openTextDocument(sourceOf(uri)));
-  if (document?.languageId === "wlp4") {
+  if (document && languages.includes(document.languageId)) {
     return document;
   }
   void vscode.window.showInformationMessage("Open a WLP4 file first.");
