@@ -1,6 +1,5 @@
 """What `run` and `emu` share: telling what a file holds, and making a program of it."""
 
-import codecs
 import re
 import sys
 from pathlib import Path
@@ -8,18 +7,17 @@ from typing import Literal, NamedTuple
 
 from wlp4.backend.program import Program
 from wlp4.backend.runtime import DEFAULT_HEAP
-from wlp4.cli.excerpts import print_diagnostics
+from wlp4.cli.assembling import assemble_or_report
 from wlp4.cli.sources import STANDARD_STREAM, Source, file_problem
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import counted
 from wlp4.emulator.loading import program_of
 from wlp4.mips import instructions
+from wlp4.mips.binary import damage
 from wlp4.mips.instructions import MEMORY_SIZE, WORD_SIZE
 from wlp4.mips.linker import LinkError
 from wlp4.mips.merl import COOKIE, MerlError, read_merl
 from wlp4.mips.module import Module, pack_words, unpack_words
-from wlp4.mips.source import assemble_source
-from wlp4.text.buffer import Buffer
 from wlp4.text.files import NotTextError, decode
 from wlp4.text.limits import MAX_SOURCE_SIZE
 
@@ -80,21 +78,15 @@ def _kind_of(data: bytes) -> Kind:
 
 def _module(file: ProgramFile) -> Module:
     if file.kind == "asm":
-        text = file.source().file.text
-        module, errors = assemble_source(text)
-        if module is None:
-            print_diagnostics(file.name, Buffer(text), errors, sys.stderr)
-            message = f"{file.name} has {counted(len(errors), 'error')}"
-            raise CommandError(message, Status.INVALID_INPUT)
-        return module
+        return assemble_or_report(file.source())
     if problem := _not_machine_code(file.data):
         raise CommandError(f"{file.name} is not machine code: {problem}", Status.INVALID_INPUT)
     return read_merl(file.data) if file.kind == "merl" else Module(unpack_words(file.data))
 
 
 def _not_machine_code(data: bytes) -> str | None:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF8)):
-        return "it was saved as text, as by `>` in Windows PowerShell; write it with `-o`"
+    if cause := damage(data):
+        return cause
     if not data:
         return "it is empty"
     if len(data) > MEMORY_SIZE:
