@@ -1,5 +1,6 @@
 """`wlp4 check`."""
 
+import argparse
 import sys
 from collections import Counter
 
@@ -8,14 +9,10 @@ from wlp4.cli.excerpts import print_diagnostics
 from wlp4.cli.sources import STANDARD_STREAM, Source, expand, is_assembly, read_source, save
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import counted, say, write_bytes
-from wlp4.mips.editing.document import AssemblyDocument
-from wlp4.mips.editing.warnings import WARNINGS as ASSEMBLY_WARNINGS
 from wlp4.semantics.document import Document
 from wlp4.semantics.lints.codes import WARNINGS as WLP4_WARNINGS
 from wlp4.text.buffer import Buffer
-from wlp4.text.diagnostics import Diagnostic, has_errors
-
-WARNINGS = WLP4_WARNINGS | ASSEMBLY_WARNINGS
+from wlp4.text.diagnostics import Diagnostic, has_errors, quoted
 
 
 def check_command(argv: list[str]) -> Status:
@@ -41,12 +38,11 @@ def check_command(argv: list[str]) -> Status:
         "--no-warn",
         action="append",
         default=[],
-        choices=[*WARNINGS, "all"],
+        type=_warning_code,
         metavar="CODE",
-        help=f"turn off a warning: {', '.join(WARNINGS)}, or all; may be repeated",
+        help="turn off the warning that shows this code in brackets, or all; may be repeated",
     )
     options = parser.parse_intermixed_args(argv)
-    disabled = frozenset(WARNINGS if "all" in options.no_warn else options.no_warn)
     # Standard output cannot hold both a program and the report on it.
     report = sys.stderr if options.fix and STANDARD_STREAM in options.files else sys.stdout
 
@@ -60,15 +56,13 @@ def check_command(argv: list[str]) -> Status:
             error.report()
             status = error.status
             continue
-        document = AssemblyDocument(text) if is_assembly(source) else Document(text)
-        document.disabled_warnings = disabled
-        diagnostics = document.diagnostics()
+        buffer, diagnostics = _diagnose(text, is_assembly(source), options.no_warn)
         if has_errors(diagnostics):
             status = max(status, Status.INVALID_INPUT)
         if options.format == "json":
-            records += (_record(source.name, document.buffer, each) for each in diagnostics)
+            records += (_record(source.name, buffer, each) for each in diagnostics)
         else:
-            print_diagnostics(source.name, document.buffer, diagnostics, report)
+            print_diagnostics(source.name, buffer, diagnostics, report)
 
     if options.format == "json":
         import json
@@ -79,12 +73,41 @@ def check_command(argv: list[str]) -> Status:
     return status
 
 
+def _warning_code(text: str) -> str:
+    if text == "all" or text in WLP4_WARNINGS:
+        return text
+    from wlp4.mips.editing.warnings import WARNINGS
+
+    if text not in WARNINGS:
+        codes = ", ".join([*WLP4_WARNINGS, *WARNINGS, "all"])
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is no warning; choose from {codes}")
+    return text
+
+
+def _diagnose(text: str, assembly: bool, no_warn: list[str]) -> tuple[Buffer, list[Diagnostic]]:
+    document: Document | AssemblyDocument
+    if assembly:
+        # Only here, so that a check of WLP4 does not wait for the assembler to load.
+        from wlp4.mips.editing.document import AssemblyDocument
+        from wlp4.mips.editing.warnings import WARNINGS
+
+        document, codes = AssemblyDocument(text), WARNINGS
+    else:
+        document, codes = Document(text), WLP4_WARNINGS
+    document.disabled_warnings = frozenset(codes if "all" in no_warn else no_warn)
+    return document.buffer, document.diagnostics()
+
+
 def _fix(path: str, source: Source) -> str:
     """Save the program with every safe fix applied, and give its new text."""
-    from wlp4.mips.editing.fixing import fix_assembly
-    from wlp4.semantics.fixes.engine import apply_safe_fixes
+    if is_assembly(source):
+        from wlp4.mips.editing.fixing import fix_assembly
 
-    text, codes = (fix_assembly if is_assembly(source) else apply_safe_fixes)(source.file.text)
+        text, codes = fix_assembly(source.file.text)
+    else:
+        from wlp4.semantics.fixes.engine import apply_safe_fixes
+
+        text, codes = apply_safe_fixes(source.file.text)
     if path == STANDARD_STREAM:
         write_bytes(source.file.encode(text))
     elif text != source.file.text:
