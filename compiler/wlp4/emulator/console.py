@@ -21,22 +21,27 @@ class Console:
         self.output = bytearray()
         self._stdin = stdin
         self._stdout = stdout
-        self._unread = iter(b"")
+        self.input = b""
+        """The block read last. The program has had `position` bytes of it."""
+        self.position = 0
+
+    @property
+    def has_ended(self) -> bool:
+        return self._stdin is None
 
     def read_byte(self) -> int:
         """The next byte, or -1 as a word. Output is shown before any wait: it may be a prompt."""
-        byte = next(self._unread, None)
-        if byte is not None:
-            return byte
-        if self._stdin is None:
+        if self.position == len(self.input) and self._stdin is not None:
+            self.flush()
+            # read1 returns what has arrived, where a buffered read would wait for a whole block.
+            self.input = getattr(self._stdin, "read1", self._stdin.read)(_BLOCK_SIZE)
+            self.position = 0
+            if not self.input:
+                self._stdin = None  # As in C, the end is final, even on a terminal.
+        if self.position == len(self.input):
             return END_OF_INPUT
-        self.flush()
-        # read1 returns what has arrived, where a buffered read would wait for a whole block.
-        block: bytes = getattr(self._stdin, "read1", self._stdin.read)(_BLOCK_SIZE)
-        if not block:
-            self._stdin = None  # As in C, the end is final, even on a terminal.
-        self._unread = iter(block)
-        return next(self._unread, END_OF_INPUT)
+        self.position += 1
+        return self.input[self.position - 1]
 
     def flush(self) -> None:
         if self.output and self._stdout is not None:

@@ -4,9 +4,11 @@ It is a single loop over local variables, with the commonest instructions first,
 a call would cost more than the instruction itself.
 """
 
+from collections.abc import Container
 from typing import TYPE_CHECKING
 
 from wlp4.emulator.faults import Cause, MachineFault
+from wlp4.emulator.trace import SOURCE_SHIFT
 from wlp4.mips.instructions import (
     HALT_ADDRESS,
     INPUT_ADDRESS,
@@ -30,8 +32,11 @@ _decoded: dict[int, tuple[str, int, int, int, int]] = {}
 _MOST_DECODED = 100_000
 
 
-def interpret(machine: "Machine", steps: int) -> None:
-    """Execute `steps` instructions, or fewer if the program halts or faults."""
+def interpret(machine: "Machine", steps: int, stops: Container[int] = ()) -> None:
+    """Execute `steps` instructions, or fewer if the program halts, faults or jumps to a stop.
+
+    `stops` holds indexes of words.
+    """
     if machine.pc & _NOT_IN_MEMORY:
         raise MachineFault(Cause.JUMP, machine.pc)
     memory, console, stack_limit = machine.memory, machine.console, machine.stack_limit
@@ -39,6 +44,9 @@ def interpret(machine: "Machine", steps: int) -> None:
     r = [*machine.registers, 0]
     pc = machine.pc >> 2  # In words. It moves only once an instruction can no longer fault.
     last_jump = machine.last_jump >> 2
+    jumps, unusual, fence = machine.trace.jumps, machine.trace.unusual, machine.fence
+    low = max(machine.lowest_stack, stack_limit)
+    machine.trace.arrivals[pc] += 1
     done = 0
     try:
         for done in range(steps):
@@ -53,14 +61,19 @@ def interpret(machine: "Machine", steps: int) -> None:
                     r[d] = memory[address >> 2]
                 elif address == INPUT_ADDRESS:
                     r[d] = console.read_byte()
+                    unusual.add(pc)
                 else:
                     raise MachineFault(Cause.LOAD, address)
             elif name == "sw":
                 address = (r[s] + i) & WORD_MASK
                 if not address & _NOT_IN_MEMORY:
                     memory[address >> 2] = r[t]
+                    if address < fence:
+                        unusual.add(pc)
+                        machine.code_may_have_changed = True
                 elif address == OUTPUT_ADDRESS:
                     console.output.append(r[t] & 0xFF)
+                    unusual.add(pc)
                 else:
                     raise MachineFault(Cause.STORE, address)
             elif name == "lis":
@@ -68,20 +81,29 @@ def interpret(machine: "Machine", steps: int) -> None:
                 pc += 1
             elif name == "add":
                 result = (r[s] + r[t]) & WORD_MASK
-                if d == 30 and result < stack_limit:
-                    raise MachineFault(Cause.STACK_OVERFLOW, result)
+                if d == 30 and result < low:
+                    if result < stack_limit:
+                        raise MachineFault(Cause.STACK_OVERFLOW, result)
+                    low = machine.lowest_stack = result
                 r[d] = result
             elif name == "sub":
                 result = (r[s] - r[t]) & WORD_MASK
-                if d == 30 and result < stack_limit:
-                    raise MachineFault(Cause.STACK_OVERFLOW, result)
+                if d == 30 and result < low:
+                    if result < stack_limit:
+                        raise MachineFault(Cause.STACK_OVERFLOW, result)
+                    low = machine.lowest_stack = result
                 r[d] = result
             elif name == "beq" or name == "bne":
                 if (r[s] == r[t]) == (name == "beq"):
                     if not 0 <= pc + 1 + i < end:
                         raise MachineFault(Cause.JUMP, 4 * (pc + 1 + i) & WORD_MASK)
                     last_jump = pc
-                    pc += i
+                    pc += 1 + i
+                    jumps[last_jump << SOURCE_SHIFT | pc] += 1
+                    if pc in stops:
+                        steps = done + 1
+                        break
+                    continue
             elif name == "slt":
                 r[d] = 1 if r[s] ^ _SIGN < r[t] ^ _SIGN else 0
             elif name == "mflo":
@@ -99,7 +121,8 @@ def interpret(machine: "Machine", steps: int) -> None:
                     r[31] = 4 * (pc + 1)
                 last_jump = pc
                 pc = address >> 2
-                if address == HALT_ADDRESS:
+                jumps[last_jump << SOURCE_SHIFT | pc] += 1
+                if address == HALT_ADDRESS or pc in stops:
                     steps = done + 1
                     break
                 continue
@@ -119,6 +142,7 @@ def interpret(machine: "Machine", steps: int) -> None:
     finally:
         machine.registers[:] = r[:REGISTER_COUNT]
         machine.pc, machine.last_jump = 4 * pc, 4 * last_jump
+        machine.trace.arrivals[pc] -= 1
         machine.steps += done
 
 

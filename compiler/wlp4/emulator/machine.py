@@ -1,12 +1,15 @@
 """The CS 241 machine: its state, and the one way to run it."""
 
 import mmap
+import os
+import sys
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import BinaryIO
 
 from wlp4.emulator.console import Console, Sink
-from wlp4.emulator.interpreter import interpret
+from wlp4.emulator.tiers import Tiers
+from wlp4.emulator.trace import Trace
 from wlp4.mips.instructions import (
     ARRAY_GAP,
     HALT_ADDRESS,
@@ -16,15 +19,14 @@ from wlp4.mips.instructions import (
     WORD_SIZE,
 )
 
-# Short enough that output seems to appear at once, long enough that pausing costs nothing.
-_STEPS_BETWEEN_FLUSHES = 100_000
-
 
 class Machine:
     """A machine with `code` loaded at `address`, about to execute it.
 
     Registers and memory hold unsigned words. Nothing about them is cached between calls of `run`,
-    so the caller may read or change any of them.
+    so the caller may read or change any of them; but a run may move `memory`, so keep no reference.
+
+    `translate` says when code becomes WebAssembly: once it is "hot", "always" or "never".
     """
 
     def __init__(
@@ -33,6 +35,8 @@ class Machine:
         stdin: BinaryIO | None = None,
         stdout: Sink | None = None,
         address: int = 0,
+        translate: str | None = None,
+        counting: bool = False,
     ) -> None:
         # The system zeroes an anonymous mapping page by page, as it is used: it is free to make.
         self.memory = memoryview(mmap.mmap(-1, MEMORY_SIZE)).cast("I")
@@ -50,25 +54,50 @@ class Machine:
         """An `add` or `sub` that would take `$30` below this address is a stack overflow."""
         self.console = Console(stdin, stdout)
         self.code_end = address + WORD_SIZE * len(code)
+        self.lowest_stack = MEMORY_SIZE
+        """The least value that an `add` or `sub` has given `$30`."""
+        self.counting = counting
+        self.trace = Trace()
+        self.fence = self.code_end
+        """All code that is translated lies below this address."""
+        self.code_may_have_changed = False
+        self._tiers = Tiers(self, translate or os.environ.get("WLP4_TRANSLATE") or "hot")
         self.write_words(address, code)
 
     @property
     def halted(self) -> bool:
         return self.pc == HALT_ADDRESS
 
-    def run(self, steps: int | None = None) -> bool:
+    @property
+    def translated_steps(self) -> int:
+        return self._tiers.translated_steps
+
+    @property
+    def translator_missing(self) -> bool:
+        return self._tiers.is_missing
+
+    def run(self, steps: int | None = None, progress: Callable[[int], None] | None = None) -> bool:
         """Execute until the program halts, or for exactly `steps` more; say if it has halted.
 
+        `progress` is given the steps so far, many times a second, and may raise to end the run.
         Raises `MachineFault`. However it ends, all output has been written.
         """
-        stop = None if steps is None else self.steps + steps
-        while not self.halted and self.steps != stop:
-            remaining = _STEPS_BETWEEN_FLUSHES if stop is None else stop - self.steps
+        stop = sys.maxsize if steps is None else self.steps + steps
+        self.code_may_have_changed = True
+        while not self.halted and self.steps < stop:
             try:
-                interpret(self, min(remaining, _STEPS_BETWEEN_FLUSHES))
+                self._tiers.run_slice(stop - self.steps)
             finally:
                 self.console.flush()
+            if progress and not self.halted and self.steps < stop:
+                progress(self.steps)
         return self.halted
+
+    def executions(self) -> dict[int, int]:
+        """How often the instruction at each address has run. The machine must be `counting`."""
+        if self._tiers.engine:
+            self._tiers.engine.collect_counts()
+        return self.trace.executions(self.memory)
 
     def pass_integers(self, first: int, second: int) -> None:
         """Give the program its input as `mips.twoints` does."""

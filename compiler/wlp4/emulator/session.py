@@ -14,8 +14,6 @@ from wlp4.mips.instructions import signed
 
 INT_RANGE = range(-(2**31), 2**31)
 
-_STEPS_BETWEEN_REPORTS = 200_000
-
 
 class LaunchError(ValueError):
     """The program cannot start with these arguments. The message says why."""
@@ -58,20 +56,19 @@ def run_machine(
     """Run a machine that holds `program` and has been given its arguments."""
     why = explain if program.is_compiled else explain_assembly
     try:
-        while not machine.run(_next_slice(machine.steps, max_steps)):
-            if machine.steps == max_steps:
-                return Outcome("limit", None, machine.steps, why.explain_limit(program, machine))
-            if progress:
-                progress(machine.steps)
+        if not machine.run(None if max_steps is None else max_steps - machine.steps, progress):
+            return Outcome("limit", None, machine.steps, why.explain_limit(program, machine))
     except MachineFault as fault:
         return Outcome("fault", None, machine.steps, why.explain_fault(program, machine, fault))
     return Outcome("ok", signed(machine.registers[3]), machine.steps, None)
 
 
-def launch(program: Program, args: Sequence[int], stdin: BinaryIO, stdout: Sink) -> Machine:
+def launch(
+    program: Program, args: Sequence[int], stdin: BinaryIO, stdout: Sink, counting: bool = False
+) -> Machine:
     """A machine about to run `program`. Memory holds code, input array, heap and then stack."""
     _check_arguments(program, args)
-    machine = Machine(program.words, stdin, stdout, program.address)
+    machine = Machine(program.words, stdin, stdout, program.address, counting=counting)
     takes_array = program.takes_array or len(args) > 2
     length = len(args) if takes_array else 0
     heap_start, heap_end = heap_bounds(machine.code_end, length, program.heap_size)
@@ -95,9 +92,3 @@ def _check_arguments(program: Program, args: Sequence[int]) -> None:
             raise LaunchError(
                 f"argument {position} is not an integer from {INT_RANGE[0]} to {INT_RANGE[-1]}"
             )
-
-
-def _next_slice(steps: int, max_steps: int | None) -> int:
-    if max_steps is None:
-        return _STEPS_BETWEEN_REPORTS
-    return min(_STEPS_BETWEEN_REPORTS, max_steps - steps)

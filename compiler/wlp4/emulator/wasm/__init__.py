@@ -1,0 +1,1 @@
+"""Hot MIPS code as WebAssembly. Private."""

@@ -1,0 +1,79 @@
+"""Cutting machine code into basic blocks. Places here are indexes of words, not addresses."""
+
+from collections.abc import Callable, Container, Iterable, Sequence
+from typing import NamedTuple
+
+from wlp4.mips.instructions import WORD_SIZE, Decoded, decode
+
+LONGEST_BLOCK = 200
+
+
+class Step(NamedTuple):
+    place: int
+    instruction: Decoded
+    operand: int
+    """The word after a `lis`."""
+
+
+class Block(NamedTuple):
+    start: int
+    end: int
+    steps: list[Step]
+    target: int | None
+    """Where its last instruction jumps to, if that is known now."""
+    falls_through: bool
+
+    @property
+    def successors(self) -> list[int]:
+        return [self.end] * self.falls_through + ([] if self.target is None else [self.target])
+
+    @property
+    def is_call(self) -> bool:
+        return self.steps[-1].instruction.name == "jalr"
+
+
+def find_blocks(
+    memory: Sequence[int], seeds: Iterable[int], wanted: Callable[[int], bool]
+) -> dict[int, Block]:
+    """The blocks of wanted words that can be reached from `seeds`, by start, in order."""
+    leaders = set(seeds)
+    pending = list(leaders)
+    while pending:
+        if block := _read_block(memory, pending.pop(), leaders, wanted):
+            found = {*block.successors, *[block.end] * block.is_call} - leaders
+            leaders |= found
+            pending += found
+    # Read again, since a leader found late may lie inside a block read early.
+    blocks = (_read_block(memory, start, leaders, wanted) for start in sorted(leaders))
+    return {block.start: block for block in blocks if block}
+
+
+def _read_block(
+    memory: Sequence[int], start: int, leaders: Container[int], wanted: Callable[[int], bool]
+) -> Block | None:
+    """It stops before anything that must fault, which is left to the interpreter."""
+    steps: list[Step] = []
+    constants = {0: 0}
+    place = start
+    while len(steps) < LONGEST_BLOCK and not (steps and place in leaders):
+        instruction = decode(memory[place]) if place < len(memory) and wanted(place) else None
+        if instruction is None:
+            break
+        name, d, s, t, i = instruction
+        if name == "lis" and not (place + 1 < len(memory) and wanted(place + 1)):
+            break
+        if name in ("beq", "bne") and not 0 <= place + 1 + i < len(memory):
+            break
+        steps.append(Step(place, instruction, memory[place + 1] if name == "lis" else 0))
+        place += 2 if name == "lis" else 1
+        if name in ("beq", "bne"):
+            return Block(start, place, steps, place + i, name == "bne" or s != t)
+        if name in ("jr", "jalr"):
+            target, misalignment = divmod(constants.get(s, 1), WORD_SIZE)
+            is_known = not misalignment and target < len(memory)
+            return Block(start, place, steps, target if is_known else None, False)
+        if written := (t if name == "lw" else d):
+            constants.pop(written, None)
+            if name == "lis":
+                constants[written] = steps[-1].operand
+    return Block(start, place, steps, None, True) if steps else None

@@ -1,0 +1,107 @@
+"""Running translated code on wasmtime. Importing this takes longer than most programs run."""
+
+from array import array
+from typing import TYPE_CHECKING
+
+import wasmtime
+
+from wlp4.emulator.wasm import layout
+from wlp4.emulator.wasm.translation import FIRST_EXIT, Translation
+from wlp4.mips.instructions import MEMORY_SIZE, REGISTER_COUNT, WORD_SIZE
+
+if TYPE_CHECKING:
+    from wlp4.emulator.machine import Machine
+
+_EMPTY_PAGE = bytes(layout.PAGE_SIZE)
+
+
+class Engine:
+    """It moves the machine's memory into WebAssembly's, where both tiers then use it."""
+
+    def __init__(self, machine: "Machine") -> None:
+        self._machine = machine
+        self._store = wasmtime.Store()
+        pages = layout.SIZE // layout.PAGE_SIZE
+        self._memory = wasmtime.Memory(
+            self._store, wasmtime.MemoryType(wasmtime.Limits(pages, pages))
+        )
+        buffer = self._memory.get_buffer_ptr(self._store)
+        buffer.owner = self._store  # type: ignore[attr-defined]  # No view may outlive the memory.
+        self._bytes = memoryview(buffer).cast("B")
+        self._words = self._bytes.cast("I")
+        self._input = b""
+        self.translation: Translation | None = None
+
+        old, new = machine.memory.cast("B"), self._bytes[layout.GUEST : layout.GUEST + MEMORY_SIZE]
+        for start in range(0, MEMORY_SIZE, layout.PAGE_SIZE):
+            page = bytes(old[start : start + layout.PAGE_SIZE])
+            if page != _EMPTY_PAGE:
+                new[start : start + layout.PAGE_SIZE] = page
+        machine.memory = new.cast("I")
+
+    def load(self, translation: Translation) -> None:
+        """Compile it, in place of the one before."""
+        self.unload()
+        module = wasmtime.Module(self._store.engine, translation.text)
+        run = wasmtime.Instance(self._store, module, [self._memory]).exports(self._store)["run"]
+        assert isinstance(run, wasmtime.Func)
+        self._run = run
+        self.translation = translation
+        self._mark(translation, True)
+
+    def unload(self) -> None:
+        if self.translation:
+            self.collect_counts()
+            self._mark(self.translation, False)
+            self.translation = None
+
+    def run(self, steps: int) -> int:
+        """Run from the machine's `pc`, which is an entry, for at most `steps`. Says how many."""
+        machine, console, translation = self._machine, self._machine.console, self.translation
+        assert translation is not None
+        if console.input is not self._input:
+            self._input = console.input
+            self._bytes[layout.INPUT : layout.INPUT + len(self._input)] = self._input
+        lowest_stack = max(machine.lowest_stack, machine.stack_limit)
+        state = [
+            *machine.registers,
+            *(machine.hi, machine.lo, machine.pc, machine.last_jump, steps, machine.stack_limit),
+            *(lowest_stack, 0, console.position, len(console.input), console.has_ended),
+        ]
+        self._words[: len(state)] = memoryview(array("I", state))
+
+        how = self._run(self._store)
+
+        state = self._words[: len(state)].tolist()
+        machine.registers[:] = state[:REGISTER_COUNT]
+        machine.hi, machine.lo, machine.pc, machine.last_jump, fuel, _, *rest = state[
+            REGISTER_COUNT:
+        ]
+        lowest, written, console.position, *_ = rest
+        machine.lowest_stack = lowest if lowest < lowest_stack else machine.lowest_stack
+        console.output += self._bytes[layout.OUTPUT : layout.OUTPUT + written]
+        assert isinstance(how, int)
+        if how >= FIRST_EXIT:
+            place, undone, block = translation.exits[how - FIRST_EXIT]
+            machine.pc = WORD_SIZE * place
+            fuel += undone
+            if machine.counting:
+                machine.trace.arrivals.update({place: -1, block.end: 1})
+        machine.steps += steps - fuel
+        return steps - fuel
+
+    def collect_counts(self) -> None:
+        """Move the blocks' counts to the machine's trace."""
+        counters = self._bytes[layout.COUNTERS :].cast("Q")
+        for number, block in enumerate(self.translation.counted if self.translation else ()):
+            self._machine.trace.arrivals.update(
+                {block.start: counters[number], block.end: -counters[number]}
+            )
+            counters[number] = 0
+
+    def _mark(self, translation: Translation, is_loaded: bool) -> None:
+        for place, entry in translation.entries.items():
+            self._words[layout.ENTRIES // WORD_SIZE + place] = entry if is_loaded else 0
+        for start, end in translation.extents:
+            marks = bytes([is_loaded]) * (end - start)
+            self._bytes[layout.TRANSLATED + start : layout.TRANSLATED + end] = marks

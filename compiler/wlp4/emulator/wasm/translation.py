@@ -1,0 +1,191 @@
+"""Regions as one WebAssembly module: a function for each, with the registers in its locals."""
+
+from collections.abc import Container
+from typing import NamedTuple
+
+from wlp4.emulator.wasm import layout
+from wlp4.emulator.wasm.blocks import Block
+from wlp4.emulator.wasm.regions import Region
+from wlp4.emulator.wasm.steps import StepWriter, cell, const, outside_memory, set_cell
+from wlp4.mips.instructions import WORD_SIZE
+
+# What a function returns: one of these, with the place in the PC cell, or the number of an Exit.
+GO_ON, STOP, FIRST_EXIT = range(3)
+
+
+class Exit(NamedTuple):
+    """A way out to the interpreter at `place`, with `undone` steps of `block` paid for in vain."""
+
+    place: int
+    undone: int
+    block: Block
+
+
+class Translation(NamedTuple):
+    text: str
+    entries: dict[int, int]
+    """What goes in the table of entries, by place."""
+    exits: list[Exit]
+    counted: list[Block]
+    """The blocks that have counters, in their order."""
+    extents: list[tuple[int, int]]
+    """The runs of words that it was made from."""
+    least_fuel: int
+    """With less than this a function may refuse to start."""
+
+
+def translate(
+    regions: list[Region], unusual: Container[int], fence: int, counting: bool
+) -> Translation:
+    exits: list[Exit] = []
+    counted: list[Block] = []
+    writers = [
+        _FunctionWriter(number, region, unusual, fence, counting, exits, counted)
+        for number, region in enumerate(regions, 1)
+    ]
+    function = f"(i32.shr_u {_entry_at(cell(layout.PC))} {const(layout.ENTRY_BITS)})"
+    text = f"""(module
+      (import "" "memory" (memory {layout.SIZE // layout.PAGE_SIZE}))
+      (table funcref (elem $none {" ".join(f"$f{writer.number}" for writer in writers)}))
+      (func $none (result i32) {const(STOP)})
+      {"".join(writer.function() for writer in writers)}
+      (func (export "run") (result i32) (local $how i32)
+        (loop $next
+          (br_if $next (i32.eqz (local.tee $how (call_indirect (result i32) {function})))))
+        (local.get $how)))"""
+    entries = {
+        place: writer.number << layout.ENTRY_BITS | index
+        for writer in writers
+        for index, place in enumerate(writer.region.entries)
+    }
+    extents = _extents([block for writer in writers for block in writer.blocks])
+    return Translation(text, entries, exits, counted, extents, max(each.size for each in writers))
+
+
+def _extents(blocks: list[Block]) -> list[tuple[int, int]]:
+    extents: list[tuple[int, int]] = []
+    for start, end in sorted((block.start, block.end) for block in blocks):
+        if extents and start <= extents[-1][1]:
+            start, reached = extents.pop()
+            end = max(end, reached)
+        extents.append((start, end))
+    return extents
+
+
+def _entry_at(address: str) -> str:
+    return f"(i32.load offset={layout.ENTRIES} {address})"
+
+
+class _FunctionWriter:
+    """Fuel is the steps that may still run. Each block pays, but only a jump back looks.
+
+    Between two looks no block runs twice, so fuel for the whole function is enough to go on.
+    """
+
+    def __init__(
+        self,
+        number: int,
+        region: Region,
+        unusual: Container[int],
+        fence: int,
+        counting: bool,
+        exits: list[Exit],
+        counted: list[Block],
+    ) -> None:
+        self.number, self.region = number, region
+        self.unusual, self.fence, self.counting = unusual, fence, counting
+        self.exits, self.counted = exits, counted
+        self.blocks = [block for group in region.groups for block in group]
+        self.rank = {block.start: index for index, block in enumerate(self.blocks)}
+        self.entry_numbers = {place: index for index, place in enumerate(region.entries)}
+        self.size = sum(len(block.steps) for block in self.blocks)
+        self.has_fuel = f"(i32.ge_s (local.get $fuel) {const(self.size)})"
+
+    def function(self) -> str:
+        used, written = self.state()
+        scratch = "".join(f"(local ${name} i32)" for name in ("pc", "entry", "value"))
+        groups = self.region.groups
+        labels = " ".join(f"$b{place}" for place in self.region.entries)
+        return f"""
+        (func $f{self.number} (result i32)
+          {"".join(f"(local ${name} i32)" for name in used)} {scratch} (local $wide i64)
+          {"".join(f"(local.set ${name} {cell(address)})" for name, address in used.items())}
+          {self.look_up(cell(layout.PC))}
+          block $exit (result i32) block $leave loop $dispatch
+            (drop (br_if $exit {const(STOP)} (i32.eqz {self.has_fuel})))
+            {"".join(f"block $b{group[0].start} " for group in reversed(groups))}
+            (br_table {labels} $leave (local.get $entry))
+            {"".join(f" end {self.group(group)}" for group in groups)}
+          end end {const(GO_ON)} end
+          {set_cell(layout.PC, "(local.get $pc)")}
+          {"".join(set_cell(used[name], f"(local.get ${name})") for name in written)})"""
+
+    def state(self) -> tuple[dict[str, int], list[str]]:
+        """The locals that mirror a cell, with its address; and those that may change."""
+        read: set[int] = set()
+        changed: set[int] = set()
+        names = set()
+        for block in self.blocks:
+            for _, (name, d, s, t, _), _ in block.steps:
+                names.add(name)
+                read.update((s, t))
+                changed.add(t if name == "lw" else 31 if name == "jalr" else d)
+        others = {"fuel": layout.FUEL}
+        if names & {"mult", "multu", "div", "divu", "mfhi", "mflo"}:
+            others |= {"hi": layout.HI, "lo": layout.LO}
+        used = {f"r{number}": WORD_SIZE * number for number in sorted((read | changed) - {0})}
+        return used | others, [*(f"r{number}" for number in sorted(changed - {0})), *others]
+
+    def look_up(self, address: str) -> str:
+        """Make ready to dispatch. An entry that is not ours is out of the table's range."""
+        entry = _entry_at(f"(local.tee $pc {address})")
+        return f"(local.set $entry (i32.sub {entry} {const(self.number << layout.ENTRY_BITS)}))"
+
+    def group(self, blocks: list[Block]) -> str:
+        top = blocks[0].start
+        if top not in self.region.loops:
+            return self.block(blocks[0], None)
+        opened = "".join(f"block $b{block.start} " for block in reversed(blocks[1:]))
+        return f"loop $again {opened} {' end '.join(self.block(b, top) for b in blocks)} end"
+
+    def block(self, block: Block, loop: int | None) -> str:
+        def exit_before(index: int) -> int:
+            return self.exit(Exit(block.steps[index].place, len(block.steps) - index, block))
+
+        writer = StepWriter(block, exit_before, self.unusual, self.fence)
+        lines = [f"(local.set $fuel (i32.sub (local.get $fuel) {const(len(block.steps))}))"]
+        if self.counting:
+            counter = const(layout.COUNTERS + 8 * len(self.counted))
+            lines.append(f"(i64.store {counter} (i64.add (i64.load {counter}) (i64.const 1)))")
+            self.counted.append(block)
+        lines += map(writer.step, range(len(block.steps)))
+
+        place, (name, _, s, t, _), _ = block.steps[-1]
+        jumped = set_cell(layout.LAST_JUMP, const(WORD_SIZE * place))
+        if block.is_call:
+            jumped += f"(local.set $r31 {const(WORD_SIZE * block.end)})"
+        if block.target is None and not block.falls_through:
+            address = writer.read(s)
+            lines += [writer.leave_if(outside_memory(address)), self.look_up(address), jumped]
+            lines.append("(br $dispatch)")
+        elif block.target is not None:
+            taken = jumped + self.go_to(block.target, block, loop)
+            test = f"(i32.{name[1:]} {writer.read(s)} {writer.read(t)})"
+            lines.append(f"(if {test} (then {taken}))" if block.falls_through else taken)
+        if block.falls_through:
+            lines.append(self.go_to(block.end, block, loop))
+        return "\n".join(lines)
+
+    def go_to(self, place: int, source: Block, loop: int | None) -> str:
+        if place in self.rank and self.rank[place] > self.rank[source.start]:
+            return f"(br $b{place})"
+        set_pc = f"(local.set $pc {const(WORD_SIZE * place)})"
+        if place not in self.rank:
+            return f"{set_pc} (br $leave)"
+        if place == loop:
+            return f"(br_if $again {self.has_fuel}) {set_pc} (br $exit {const(STOP)})"
+        return f"{set_pc} (local.set $entry {const(self.entry_numbers[place])}) (br $dispatch)"
+
+    def exit(self, way_out: Exit) -> int:
+        self.exits.append(way_out)
+        return FIRST_EXIT + len(self.exits) - 1
