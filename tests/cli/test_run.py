@@ -91,7 +91,7 @@ def test_a_folder(wlp4):
 
 
 def test_stats_give_the_steps_that_the_limit_counts(wlp4):
-    stats = r"steps: (\d+)\ncode size: (\d+) bytes .*\nwain returned 1\n"
+    stats = r"(?s)steps: (\d+)\n.*\ncode size: (\d+) bytes .*\nwain returned 1\n"
     steps, size = map(
         int, re.fullmatch(stats, wlp4("run p.wlp4 5 --stats", LENGTH).stderr).groups()
     )

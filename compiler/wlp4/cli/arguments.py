@@ -28,3 +28,14 @@ def integer(text: str, allowed: range) -> int:
             f"{quoted(text)} is out of range: it must be from {allowed[0]} to {allowed[-1]}"
         )
     return int(sign + digits)
+
+
+def word_address(text: str, end: int, prefix: str = "") -> int:
+    """A multiple of 4 below `end`, in decimal or hexadecimal. `prefix` starts the complaint."""
+    if re.fullmatch(r"0[xX][0-9a-fA-F]{1,20}|[0-9]{1,20}", text):
+        address = int(text, 16 if "x" in text.lower() else 10)
+        if address in range(0, end, 4):
+            return address
+    raise argparse.ArgumentTypeError(
+        f"{prefix}{quoted(text)} is not a multiple of 4 from 0 to {end - 4:#x}"
+    )

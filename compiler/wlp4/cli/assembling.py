@@ -1,11 +1,7 @@
 """Assembling a file for a command, which ends if the file has errors."""
 
-import sys
-
-from wlp4.cli.excerpts import print_diagnostics
+from wlp4.cli.excerpts import refusal
 from wlp4.cli.sources import Source
-from wlp4.cli.status import CommandError, Status
-from wlp4.cli.terminal import counted
 from wlp4.mips.module import Module
 from wlp4.mips.source import assemble_source
 from wlp4.text.limits import MAX_DIAGNOSTICS
@@ -26,6 +22,4 @@ def assemble_or_report(source: Source, *, merl: bool = True, words_only: bool = 
     explained = [each for each in document.diagnostics() if each.severity == "error"]
     explained += (each for each in errors if each.code in _ERRORS_OF_FORM)
     errors = sorted(explained or errors, key=lambda each: each.span)[:MAX_DIAGNOSTICS]
-    print_diagnostics(source.name, document.buffer, errors, sys.stderr)
-    message = f"ERROR: {source.name} has {counted(len(errors), 'error')}"
-    raise CommandError(message, Status.INVALID_INPUT)
+    raise refusal(source.name, document.buffer, errors, "ERROR: ")

@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections import Counter
+from collections.abc import Iterable
 
 from wlp4.cli.arguments import command_parser
 from wlp4.cli.excerpts import print_diagnostics
@@ -85,17 +86,21 @@ def _warning_code(text: str) -> str:
 
 
 def _diagnose(text: str, assembly: bool, no_warn: list[str]) -> tuple[Buffer, list[Diagnostic]]:
-    document: Document | AssemblyDocument
-    if assembly:
-        # Only here, so that a check of WLP4 does not wait for the assembler to load.
-        from wlp4.mips.editing.document import AssemblyDocument
-        from wlp4.mips.editing.warnings import WARNINGS
+    def disabled(codes: Iterable[str]) -> frozenset[str]:
+        return frozenset(codes if "all" in no_warn else no_warn)
 
-        document, codes = AssemblyDocument(text), WARNINGS
-    else:
-        document, codes = Document(text), WLP4_WARNINGS
-    document.disabled_warnings = frozenset(codes if "all" in no_warn else no_warn)
-    return document.buffer, document.diagnostics()
+    if not assembly:
+        document = Document(text)
+        document.disabled_warnings = disabled(WLP4_WARNINGS)
+        return document.buffer, document.diagnostics()
+
+    # Only here, so that a check of WLP4 does not wait for the assembler to load.
+    from wlp4.mips.editing.document import AssemblyDocument
+    from wlp4.mips.editing.warnings import WARNINGS
+
+    listing = AssemblyDocument(text)
+    listing.disabled_warnings = disabled(WARNINGS)
+    return listing.buffer, listing.diagnostics()
 
 
 def _fix(path: str, source: Source) -> str:

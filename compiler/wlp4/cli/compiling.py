@@ -9,9 +9,10 @@ from typing import TypeVar
 from wlp4.backend.driver import DEFAULT_LEVEL, LEVELS, CompileError, DialectError
 from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP
 from wlp4.cli.arguments import integer
+from wlp4.cli.collector import collector_paused
+from wlp4.cli.documents import valid_document
 from wlp4.cli.excerpts import print_diagnostics
 from wlp4.cli.sources import STANDARD_STREAM, Source
-from wlp4.cli.stage_input import valid_document
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import say
 from wlp4.semantics.dialect import conversion_to_int, numbers_too_large
@@ -45,6 +46,7 @@ def add_compiler_arguments(parser: argparse.ArgumentParser, any_stage: bool = Fa
     )
 
 
+@collector_paused()
 def compile_source(
     source: Source,
     compiler: Callable[[Document], T],

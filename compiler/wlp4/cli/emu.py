@@ -1,29 +1,27 @@
 """`wlp4 emu`: the course's `mips.twoints`, `mips.array` and `mips.stdin`."""
 
 import argparse
-import re
 import sys
 from typing import BinaryIO, cast
 
 from wlp4.backend.program import Program
 from wlp4.cli.answers import Answers
-from wlp4.cli.arguments import command_parser
+from wlp4.cli.arguments import command_parser, word_address
 from wlp4.cli.programs import load_program, read_program_file
-from wlp4.cli.running import STATUSES, Output, add_step_limit
+from wlp4.cli.running import STATUSES, Streams, add_step_limit
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import printable
 from wlp4.emulator.machine import Machine
-from wlp4.emulator.session import run_machine
 from wlp4.mips.instructions import ARRAY_GAP, MEMORY_SIZE, REGISTER_COUNT, WORD_SIZE
-from wlp4.text.diagnostics import quoted
 
 
 def emu_command(argv: list[str]) -> Status:
     options = _parse(argv)
-    answers, output = Answers(sys.stdin.buffer), Output()
+    answers = Answers(sys.stdin.buffer)
+    streams = Streams(cast(BinaryIO, answers))
     try:
         name, program = _load(options.file, options.address)
-        machine = Machine(program.words, cast(BinaryIO, answers), output, program.address)
+        machine = Machine(program.words, cast(BinaryIO, streams), streams, program.address)
         if options.emulator == "twoints":
             machine.pass_integers(*(_ask(answers, f"value for register {n}") for n in (1, 2)))
         elif options.emulator == "array":
@@ -31,8 +29,7 @@ def emu_command(argv: list[str]) -> Status:
     except CommandError as error:
         raise CommandError(f"ERROR: {error}", error.status) from None
     _show("Running MIPS program.\n")
-    outcome = run_machine(program, machine, options.max_steps)
-    output.end_line_on_screen()
+    outcome = streams.run(program, machine, options.max_steps)
     if outcome.fault is None:
         _show("MIPS program completed normally.\n")
     else:
@@ -57,20 +54,15 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         "file", nargs="?", default="-", metavar="FILE", help="machine code, MERL or assembly"
     )
     parser.add_argument(
-        "address", nargs="?", default=0, type=_address, metavar="ADDRESS", help="where to load it"
+        "address",
+        nargs="?",
+        default=0,
+        type=lambda text: word_address(text, MEMORY_SIZE, "ERROR: "),
+        metavar="ADDRESS",
+        help="where to load it",
     )
     add_step_limit(parser)
     return parser.parse_intermixed_args(argv)
-
-
-def _address(text: str) -> int:
-    if re.fullmatch(r"0[xX][0-9a-fA-F]{1,20}|[0-9]{1,20}", text):
-        address = int(text, 16 if "x" in text.lower() else 10)
-        if address in range(0, MEMORY_SIZE, WORD_SIZE):
-            return address
-    raise argparse.ArgumentTypeError(
-        f"ERROR: {quoted(text)} is not a multiple of 4 from 0 to {MEMORY_SIZE - WORD_SIZE:#x}"
-    )
 
 
 def _load(path: str, address: int) -> tuple[str, Program]:

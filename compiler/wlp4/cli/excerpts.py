@@ -1,9 +1,11 @@
 """Shows a message with the line of source that it is about."""
 
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Sequence
 from typing import TextIO
 
-from wlp4.cli.terminal import BOLD, CYAN, RED, YELLOW, paint, printable, width
+from wlp4.cli.status import CommandError, Status
+from wlp4.cli.terminal import BOLD, CYAN, RED, YELLOW, counted, paint, printable, width
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import Diagnostic, Span
 
@@ -21,6 +23,14 @@ def print_diagnostics(
         for span, note in diagnostic.related:
             _print_located(name, buffer, span, "note", note, stream)
     stream.flush()
+
+
+def refusal(
+    name: str, buffer: Buffer, errors: Sequence[Diagnostic], prefix: str = ""
+) -> CommandError:
+    """Show the errors on stderr, and give what ends the command because of them."""
+    print_diagnostics(name, buffer, errors, sys.stderr)
+    return CommandError(f"{prefix}{name} has {counted(len(errors), 'error')}", Status.INVALID_INPUT)
 
 
 def heading(place: str, kind: str, message: str, stream: TextIO) -> str:

@@ -1,25 +1,22 @@
 """`wlp4 asm`, `link`, `merl` and `disasm`."""
 
 import argparse
-import gc
-import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
-from wlp4.cli.arguments import command_parser, integer
+from wlp4.cli.arguments import command_parser, word_address
 from wlp4.cli.assembling import assemble_or_report
-from wlp4.cli.sources import STANDARD_STREAM, file_problem, read_source, save
+from wlp4.cli.collector import collector_paused
+from wlp4.cli.sources import STANDARD_STREAM, read_bytes, read_source, save, shown_name
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import say, write_bytes
 from wlp4.mips.binary import damage
 from wlp4.mips.disassembler_listing import list_binary
-from wlp4.mips.instructions import MEMORY_SIZE, WORD_MASK, WORD_SIZE
+from wlp4.mips.instructions import MEMORY_SIZE, WORD_MASK
 from wlp4.mips.linker import LinkError, describe_unresolved, link, load
 from wlp4.mips.merl import MerlError, read_merl, write_merl
 from wlp4.mips.module import Module, pack_words
-from wlp4.text.diagnostics import quoted
 
 
 def asm_command(argv: list[str]) -> Status:
@@ -36,7 +33,7 @@ def asm_command(argv: list[str]) -> Status:
     _check_output(options.out, [options.file])
 
     source = read_source(options.file)
-    with _collector_paused():
+    with collector_paused():
         module = assemble_or_report(source, merl=options.merl, words_only=options.words_only)
     return _write(options.out, write_merl(module) if options.merl else pack_words(module.words))
 
@@ -51,7 +48,7 @@ def link_command(argv: list[str]) -> Status:
 
     modules = [_read_module(path) for path in options.files]
     try:
-        linked = link(modules, [_shown(path) for path in options.files])
+        linked = link(modules, [shown_name(path) for path in options.files])
     except LinkError as error:
         raise _invalid(str(error)) from None
     if linked.imports:
@@ -67,7 +64,10 @@ def merl_command(argv: list[str]) -> Status:
         "0x1000 < all.merl > p.mips",
     )
     parser.add_argument(
-        "address", type=_address, metavar="ADDRESS", help="a multiple of 4, in decimal or 0x hex"
+        "address",
+        type=lambda text: word_address(text, WORD_MASK + 1),
+        metavar="ADDRESS",
+        help="a multiple of 4, in decimal or 0x hex",
     )
     _add_file(parser, "a MERL file")
     options = _parse(parser, argv)
@@ -76,7 +76,7 @@ def merl_command(argv: list[str]) -> Status:
     try:
         code = load(_read_module(options.file), options.address)
     except LinkError as error:
-        raise _invalid(f"{_shown(options.file)}: {error}; use `wlp4 link` first") from None
+        raise _invalid(f"{shown_name(options.file)}: {error}; use `wlp4 link` first") from None
     return _write(options.out, code)
 
 
@@ -91,10 +91,10 @@ def disasm_command(argv: list[str]) -> Status:
     options = _parse(parser, argv)
     _check_output(options.out, [options.file], is_binary=False)
 
-    with _collector_paused():
+    with collector_paused():
         text, note = list_binary(_read_binary(options.file))
     if note:
-        _warn(f"{_shown(options.file)}: {note}")
+        _warn(f"{shown_name(options.file)}: {note}")
     return _write(options.out, text.encode())
 
 
@@ -110,43 +110,18 @@ def _parse(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namespa
     return parser.parse_intermixed_args(argv)
 
 
-def _address(text: str) -> int:
-    is_hexadecimal = re.fullmatch(r"0x0*[0-9a-fA-F]{1,8}", text)
-    address = int(text, 16) if is_hexadecimal else integer(text, range(WORD_MASK + 1))
-    if address % WORD_SIZE:
-        raise argparse.ArgumentTypeError(f"{quoted(text)} is not a multiple of 4")
-    return address
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Items hold no cycles, and looking for cycles among those of a long file is slow."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
-
-
 def _read_module(path: str) -> Module:
     try:
         return read_merl(_read_binary(path))
     except MerlError as error:
-        raise _invalid(f"{_shown(path)} is not MERL: {error}") from None
+        raise _invalid(f"{shown_name(path)} is not MERL: {error}") from None
 
 
 def _read_binary(path: str) -> bytes:
-    name = _shown(path)
-    try:
-        if path != STANDARD_STREAM:
-            with Path(path).open("rb") as stream:
-                data = stream.read(MEMORY_SIZE + 1)
-        elif sys.stdin.isatty():
-            raise CommandError("the input is binary, and cannot be typed: name a FILE")
-        else:
-            data = sys.stdin.buffer.read(MEMORY_SIZE + 1)
-    except OSError as error:
-        raise CommandError(f"cannot read {name}: {file_problem(path, error)}") from None
+    name = shown_name(path)
+    if path == STANDARD_STREAM and sys.stdin.isatty():
+        raise CommandError("the input is binary, and cannot be typed: name a FILE")
+    data = read_bytes(path, MEMORY_SIZE)
     if len(data) > MEMORY_SIZE:
         raise _invalid(f"{name} is larger than the machine's memory of {MEMORY_SIZE:,} bytes")
     if cause := damage(data):
@@ -171,10 +146,6 @@ def _write(out: str, data: bytes) -> Status:
     else:
         save(out, data)
     return Status.DONE
-
-
-def _shown(path: str) -> str:
-    return "<stdin>" if path == STANDARD_STREAM else path
 
 
 def _invalid(message: str) -> CommandError:

@@ -1,14 +1,14 @@
 """What `run` and `emu` share: telling what a file holds, and making a program of it."""
 
 import re
-import sys
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from wlp4.backend.program import Program
 from wlp4.backend.runtime import DEFAULT_HEAP
 from wlp4.cli.assembling import assemble_or_report
-from wlp4.cli.sources import STANDARD_STREAM, Source, file_problem
+from wlp4.cli.collector import collector_paused
+from wlp4.cli.sources import Source, UnreadableTextError, read_bytes, shown_name
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import counted
 from wlp4.emulator.loading import program_of
@@ -37,23 +37,17 @@ class ProgramFile(NamedTuple):
         try:
             return Source(self.name, decode(self.data))
         except NotTextError as error:
-            raise CommandError(f"cannot read {self.name}: {error}") from None
+            raise UnreadableTextError(self.name, error) from None
 
 
 def read_program_file(path: str) -> ProgramFile:
     """Its kind goes by its extension, or else by its content."""
-    name = "<stdin>" if path == STANDARD_STREAM else path
-    try:
-        if path == STANDARD_STREAM:
-            data = sys.stdin.buffer.read(_MOST_BYTES + 1)
-        else:
-            with Path(path).open("rb") as stream:
-                data = stream.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise CommandError(f"cannot read {name}: {file_problem(path, error)}") from None
-    return ProgramFile(name, _KINDS.get(Path(path).suffix.lower()) or _kind_of(data), data)
+    data = read_bytes(path, _MOST_BYTES)
+    kind = _KINDS.get(Path(path).suffix.lower()) or _kind_of(data)
+    return ProgramFile(shown_name(path), kind, data)
 
 
+@collector_paused()
 def load_program(
     file: ProgramFile, heap_size: int = DEFAULT_HEAP, *, gc: bool = False, address: int = 0
 ) -> Program:

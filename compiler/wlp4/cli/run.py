@@ -3,21 +3,21 @@
 import argparse
 import sys
 from dataclasses import replace
+from typing import BinaryIO, cast
 
 from wlp4.backend.driver import compile_program
 from wlp4.backend.program import Program
-from wlp4.backend.runtime import count_collections
 from wlp4.cli.arguments import command_parser, integer
 from wlp4.cli.compiling import add_compiler_arguments, compile_source
 from wlp4.cli.excerpts import heading, source_line
+from wlp4.cli.measurements import print_profile, print_stats
 from wlp4.cli.programs import ProgramFile, load_program, read_program_file
-from wlp4.cli.running import STATUSES, Output, add_step_limit
+from wlp4.cli.running import STATUSES, Streams, add_step_limit
 from wlp4.cli.sources import STANDARD_STREAM
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import counted, say
 from wlp4.emulator.explain import Fault
-from wlp4.emulator.session import INT_RANGE, LaunchError, Outcome, launch, run_machine
-from wlp4.mips.instructions import WORD_SIZE
+from wlp4.emulator.session import INT_RANGE, LaunchError, launch
 from wlp4.text.buffer import Buffer
 
 _STACK_ENDS_SHOWN = 10
@@ -37,19 +37,17 @@ def run_command(argv: list[str]) -> Status:
         )
         if options.gc and not program.heap_size:
             say(f"wlp4: note: --gc does nothing, since {file.name} is given no heap by our runtime")
-    output = Output()
+    streams = Streams(sys.stdin.buffer)
+    counting = options.stats or options.profile
     try:
-        machine = launch(program, args, sys.stdin.buffer, output)
-        outcome = run_machine(program, machine, options.max_steps)
+        machine = launch(program, args, cast(BinaryIO, streams), streams, counting=counting)
     except LaunchError as error:
         raise CommandError(f"{file.name}: {error}") from None
-    finally:
-        output.end_line_on_screen()
+    outcome = streams.run(program, machine, options.max_steps)
+    if options.profile:
+        print_profile(file, program, machine)
     if options.stats:
-        _print_stats(program, outcome)
-        if options.gc:
-            count = count_collections(machine.memory, machine.code_end) if program.heap_size else 0
-            say(f"collections: {count}")
+        print_stats(program, machine, gc=options.gc)
     if outcome.fault is None:
         say(f"wain returned {outcome.return_value}")
     else:
@@ -95,7 +93,12 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     )
     parser.add_argument("--gc", action="store_true", help="collect garbage when the heap is full")
     add_step_limit(parser)
-    parser.add_argument("--stats", action="store_true", help="show the steps run and the code size")
+    parser.add_argument(
+        "--stats", action="store_true", help="show the steps, code size and memory used"
+    )
+    parser.add_argument(
+        "--profile", action="store_true", help="show the steps by procedure and by line"
+    )
     return parser.parse_intermixed_args(argv)
 
 
@@ -139,12 +142,6 @@ def _no_integers(program: Program) -> list[int]:
         raise CommandError("wain expects two integers, as in `wlp4 run FILE 3 4`")
     say("wlp4: note: wain's array is empty; to fill it, use `wlp4 run FILE 3 1 2`")
     return []
-
-
-def _print_stats(program: Program, outcome: Outcome) -> None:
-    size, own = WORD_SIZE * len(program.words), program.runtime_start
-    say(f"steps: {outcome.steps}")
-    say(f"code size: {size} bytes ({own} of the program, {size - own} of the runtime)")
 
 
 def _print_stop(file: ProgramFile, kind: str, fault: Fault) -> None:

@@ -1,11 +1,16 @@
-"""What `run` and `emu` share while a program runs: its output, step limit and exit status."""
+"""What `run` and `emu` share: a running program's streams, progress, step limit and status."""
 
 import argparse
 import sys
+from typing import BinaryIO
 
+from wlp4.backend.program import Program
 from wlp4.cli.arguments import integer
+from wlp4.cli.progress import ProgressLine
 from wlp4.cli.status import Status
 from wlp4.cli.terminal import say, write_bytes
+from wlp4.emulator.machine import Machine
+from wlp4.emulator.session import Outcome, run_machine
 
 STATUSES = {"ok": Status.DONE, "fault": Status.FAULT, "limit": Status.STEP_LIMIT}
 
@@ -19,20 +24,46 @@ def add_step_limit(parser: argparse.ArgumentParser) -> None:
     )
 
 
-class Output:
-    """Standard output, remembering whether the program has left a line unfinished."""
+class Streams:
+    """A program's standard input and output, which may share a screen with the progress line."""
 
-    def __init__(self) -> None:
+    def __init__(self, stdin: BinaryIO) -> None:
+        self._stdin = stdin
+        self._progress = ProgressLine()
         self._in_mid_line = False
+        # What goes into a pipe may well come out on the screen; what goes into a file does not.
+        self._may_be_seen = sys.stdout.isatty() or not sys.stdout.seekable()
+
+    def run(self, program: Program, machine: Machine, max_steps: int | None) -> Outcome:
+        """Run a machine that has these streams, and leave the screen ready for a new line."""
+        self._progress.give_way()  # The time spent on prompts does not count.
+        try:
+            with self._progress:
+                return run_machine(program, machine, max_steps, self._show_progress)
+        finally:
+            # The newline goes to stderr: stdout is the program's, byte for byte.
+            if self._in_mid_line and sys.stdout.isatty() and sys.stderr.isatty():
+                say("")
+
+    def read(self, size: int) -> bytes:
+        """What has arrived, without waiting for all of `size`."""
+        self._progress.erase()
+        block: bytes = getattr(self._stdin, "read1", self._stdin.read)(size)
+        if sys.stdin.isatty():
+            self._progress.give_way()
+            if block and self._may_be_seen:  # The terminal has echoed it.
+                self._in_mid_line = not block.endswith(b"\n")
+        return block
 
     def write(self, block: bytes) -> None:
-        self._in_mid_line = not block.endswith(b"\n")
+        if self._may_be_seen:
+            self._progress.give_way()
+            self._in_mid_line = not block.endswith(b"\n")
         write_bytes(block)
 
     def flush(self) -> None:
         sys.stdout.buffer.flush()
 
-    def end_line_on_screen(self) -> None:
-        """The newline goes to stderr: stdout is the program's, byte for byte."""
-        if self._in_mid_line and sys.stdout.isatty() and sys.stderr.isatty():
-            say("")
+    def _show_progress(self, steps: int) -> None:
+        if not self._in_mid_line:
+            self._progress.show(f"running: {steps:,} steps (Ctrl-C stops it)")

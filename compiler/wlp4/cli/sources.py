@@ -4,11 +4,13 @@ import glob
 import os
 import re
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from wlp4.cli.status import CommandError
-from wlp4.text.files import NotTextError, TextFile, read_file, read_stream, write_atomically
+from wlp4.text.files import NotTextError, TextFile, read_stream, write_atomically
 
 STANDARD_STREAM = "-"
 
@@ -25,15 +27,28 @@ class Source(NamedTuple):
     file: TextFile
 
 
-def read_source(path: str) -> Source:
-    name = "<stdin>" if path == STANDARD_STREAM else path
+class UnreadableTextError(CommandError):
+    def __init__(self, name: str, cause: NotTextError) -> None:
+        super().__init__(f"cannot read {name}: {cause}")
+
+
+def read_source(path: str, limit_for: Callable[[str], int] | None = None) -> Source:
+    """`limit_for` is as for `read_stream`."""
     try:
-        file = read_stream(sys.stdin.buffer) if path == STANDARD_STREAM else read_file(path)
+        with _opened(path) as stream:
+            return Source(shown_name(path), read_stream(stream, limit_for))
     except NotTextError as error:
-        raise CommandError(f"cannot read {name}: {error}") from None
-    except OSError as error:
-        raise CommandError(f"cannot read {name}: {file_problem(path, error)}") from None
-    return Source(name, file)
+        raise UnreadableTextError(shown_name(path), error) from None
+
+
+def read_bytes(path: str, limit: int) -> bytes:
+    """Stops one byte past `limit`, so that the caller can tell a file that is too long."""
+    with _opened(path) as stream:
+        return stream.read(limit + 1)
+
+
+def shown_name(path: str) -> str:
+    return "<stdin>" if path == STANDARD_STREAM else path
 
 
 def is_assembly(source: Source) -> bool:
@@ -50,11 +65,6 @@ def save(path: str, data: bytes) -> None:
         write_atomically(path, data)
     except OSError as error:
         raise CommandError(f"cannot write {path}: {file_problem(path, error)}") from None
-
-
-def file_problem(path: str, error: OSError) -> str:
-    # Windows reports a folder as a lack of permission.
-    return "it is a folder" if _is_folder(path) else _reason(error)
 
 
 def expand(path: str) -> list[str]:
@@ -83,6 +93,24 @@ def _programs_in(folder: str) -> list[str]:
     if not found:
         raise CommandError(f"there are no .wlp4 or .asm files in the folder {folder}")
     return sorted(found)
+
+
+@contextmanager
+def _opened(path: str) -> Iterator[BinaryIO]:
+    try:
+        if path == STANDARD_STREAM:
+            yield sys.stdin.buffer
+        else:
+            with Path(path).open("rb") as stream:
+                yield stream
+    except OSError as error:
+        problem = file_problem(path, error)
+        raise CommandError(f"cannot read {shown_name(path)}: {problem}") from None
+
+
+def file_problem(path: str, error: OSError) -> str:
+    # Windows reports a folder as a lack of permission.
+    return "it is a folder" if _is_folder(path) else _reason(error)
 
 
 def _reason(error: OSError) -> str:

@@ -4,16 +4,17 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from wlp4.cli.documents import valid_document
 from wlp4.cli.excerpts import print_diagnostics
-from wlp4.cli.sources import STANDARD_STREAM, Source, file_problem
+from wlp4.cli.sources import Source, UnreadableTextError, read_source
 from wlp4.cli.status import CommandError, Status
-from wlp4.cli.terminal import counted, say
+from wlp4.cli.terminal import say
 from wlp4.semantics.document import Document
 from wlp4.syntax.course_files import check_annotations, form_of, read_tokens
 from wlp4.syntax.course_tokens import StageError, as_source, parse_tokens
 from wlp4.syntax.course_trees import tree_lines
 from wlp4.text.buffer import Buffer
-from wlp4.text.files import NotTextError, TextFile, read_file, read_stream
+from wlp4.text.files import TextFile
 from wlp4.text.limits import MAX_SOURCE_SIZE, MAX_STAGE_SIZE
 
 
@@ -25,7 +26,10 @@ class _AtTokenError(CommandError):
 @contextmanager
 def stage_input(path: str) -> Iterator[Source]:
     """Reads the file. Whatever the block finds wrong with it is reported with the word ERROR."""
-    source = _read(path)
+    try:
+        source = read_source(path, _limit)
+    except UnreadableTextError as error:
+        raise CommandError(f"ERROR: {error}") from None
     try:
         yield source
     except StageError as error:
@@ -53,31 +57,9 @@ def checked_program(source: Source) -> tuple[Source, Document]:
     return source, document
 
 
-def valid_document(source: Source) -> Document:
-    """Or show the errors on stderr. Warnings are left to `check`."""
-    document = Document(source.file.text)
-    if errors := [each for each in document.diagnostics() if each.severity == "error"]:
-        print_diagnostics(source.name, document.buffer, errors, sys.stderr)
-        message = f"{source.name} has {counted(len(errors), 'error')}"
-        raise CommandError(message, Status.INVALID_INPUT)
-    return document
-
-
 def typed_lines(document: Document) -> Iterator[str]:
     procedures = [located.procedure for located in document.procedures()]
     return tree_lines(procedures, document.dialect, typed=True)
-
-
-def _read(path: str) -> Source:
-    name = "<stdin>" if path == STANDARD_STREAM else path
-    try:
-        if path == STANDARD_STREAM:
-            return Source(name, read_stream(sys.stdin.buffer, _limit))
-        return Source(name, read_file(path, _limit))
-    except NotTextError as error:
-        raise CommandError(f"ERROR: cannot read {name}: {error}") from None
-    except OSError as error:
-        raise CommandError(f"cannot read {name}: {file_problem(path, error)}") from None
 
 
 def _limit(beginning: str) -> int:

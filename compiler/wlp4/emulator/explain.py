@@ -1,14 +1,17 @@
 """Says why and where a program stopped, in terms of its source."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from wlp4.backend.call_stack import walk_stack
+from wlp4.backend.call_stack import Frame, walk_stack
 from wlp4.backend.program import Program
+from wlp4.backend.registers import STACK
+from wlp4.backend.unwinding import frame_shapes
 from wlp4.emulator.faults import Cause, MachineFault
 from wlp4.emulator.machine import Machine
-from wlp4.mips.instructions import WORD_SIZE, signed
+from wlp4.mips.instructions import MEMORY_SIZE, WORD_SIZE, signed
 
 _NULL = 1
 
@@ -87,17 +90,62 @@ def fault_in_runtime(routine: str) -> str:
 
 def _call_stack(program: Program, machine: Machine) -> tuple[tuple[StackEntry, ...], str | None]:
     """The WLP4 calls in progress, and the routine of the runtime that is running, if any."""
-    memory = machine.memory
-    frames = walk_stack(program, machine.pc, machine.registers, lambda at: memory[at // WORD_SIZE])
     stack: list[StackEntry] = []
     runtime_routine = None
-    for routine, calls in groupby(frames, key=lambda frame: frame.routine):
-        lines = (frame.line for frame in calls if frame.line is not None)
+    for routine, calls in groupby(_frames(program, machine), key=lambda call: call[0].routine):
         if routine.is_runtime:
             runtime_routine = routine.name
             continue
-        if not stack:
-            stack.append(StackEntry(routine.name, next(lines)))
         # WLP4 has no mutual recursion, so this folds any stack to one entry for each call site.
-        stack += (StackEntry(routine.name, line, n) for line, n in Counter(lines).items())
+        lines: Counter[int] = Counter()
+        for frame, count in calls:
+            if frame.line is None:
+                continue
+            if stack:
+                lines[frame.line] += count
+            else:
+                stack.append(StackEntry(routine.name, frame.line))
+        stack += (StackEntry(routine.name, line, count) for line, count in lines.items())
     return tuple(stack), runtime_routine
+
+
+def _frames(program: Program, machine: Machine) -> Iterator[tuple[Frame, int]]:
+    """Each frame, with the number that it stands for: a recursion gives one for each call site."""
+    memory, pc, registers = machine.memory, machine.pc, list(machine.registers)
+    while True:
+        inner = None
+        for frame in walk_stack(program, pc, registers, lambda at: memory[at // WORD_SIZE]):
+            if frame.routine is inner:
+                break
+            yield frame, 1
+            inner = frame.routine
+        else:
+            return
+        calls, pc, registers[STACK] = _skip_recursion(program, memory, frame)
+        for call, count in calls.items():
+            yield frame._replace(address=call, line=program.line_at(call)), count
+
+
+def _skip_recursion(
+    program: Program, memory: memoryview, frame: Frame
+) -> tuple[dict[int, int], int, int]:
+    """From a frame that has called its own procedure, count such frames by the call's address.
+
+    The outermost is left out: its `pc` and `$30` are given, to walk on from. There may be
+    millions, so this loop does far less for each than `walk_stack` does.
+    """
+    sites = {
+        call + WORD_SIZE: (shape.depth // WORD_SIZE, shape.return_address_offset // WORD_SIZE)
+        for call, shape in frame_shapes(program.words, frame.routine).items()
+        if shape.callee == frame.routine.start and shape.return_address_offset is not None
+    }
+    site, base, top = frame.address + WORD_SIZE, frame.base // WORD_SIZE, MEMORY_SIZE // WORD_SIZE
+    depth, slot = sites[site]
+    passed = []
+    while base < top and (outer := memory[base + slot]) in sites:
+        passed.append(site)
+        site = outer
+        depth, slot = sites[site]
+        base += depth
+    calls = {site - WORD_SIZE: count for site, count in Counter(passed).items()}
+    return calls, site - WORD_SIZE, (base - depth) * WORD_SIZE

@@ -23,6 +23,9 @@ RUNTIME_STACK = 112
 _BOOKKEEPING = 140
 """The bytes of the table and the end marks, which heap.asm puts around the blocks."""
 
+_FIRST_BLOCK = 136
+"""How far past the table the first block is."""
+
 _CARD = 256
 """The bytes of heap for each word of gc.asm's index."""
 
@@ -55,6 +58,26 @@ def gc_module(heap_bytes: int = DEFAULT_HEAP) -> Module:
 def count_collections(memory: Sequence[int], code_end: int) -> int:
     """From the words of memory, for code that ends with `gc_module` at address `code_end`."""
     return memory[code_end // WORD_SIZE - 1]
+
+
+def peak_heap(memory: memoryview, code_end: int, *, gc: bool = False) -> int:
+    """The bytes of heap up to the end of the furthest block that `new` has ever handed out.
+
+    Counting would slow every `new`, so this reads the traces. Memory starts as zeros, and `new`
+    cuts blocks from the front of the free space, leaving a link in the second word of the rest.
+    """
+    module = gc_module() if gc else alloc_module()
+    table = memory[(code_end - module.size + module.labels["allocTable"]) // WORD_SIZE]
+    if not 0 < table < MEMORY_SIZE:  # `init` has not run.
+        return 0
+    first, end = table + _FIRST_BLOCK, table + memory[table // WORD_SIZE]
+    if not first < end < MEMORY_SIZE:
+        return 0
+    if memory[end // WORD_SIZE - 1] == WORD_SIZE:  # The end mark says the last block is in use.
+        return end - first
+    # The last two words are the free space's size and the end mark.
+    written = memory[first // WORD_SIZE : end // WORD_SIZE - 2].tobytes().rstrip(b"\0")
+    return max(0, (len(written) - 1) // WORD_SIZE - 1) * WORD_SIZE
 
 
 def heap_bounds(

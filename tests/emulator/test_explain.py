@@ -1,0 +1,49 @@
+import io
+from collections import Counter
+
+import pytest
+
+from wlp4.backend.call_stack import walk_stack
+from wlp4.backend.driver import compile_program
+from wlp4.emulator import explain
+from wlp4.emulator.session import launch
+from wlp4.semantics.document import Document
+
+TWO_RECURSIONS = """\
+int inner(int n) {
+  if (n > 0) {
+    if (n % 3 == 0) { n = inner(n - 1); } else {
+      n = n * (n + (2 * n + inner(n - 1))); } } else { println(n); }
+  return n; }
+int outer(int n, int m) {
+  if (n > 0) { n = outer(n - 1, m); } else {
+    n = inner(m); }
+  return n; }
+int wain(int a, int b) { return outer(a, b); }
+"""
+
+
+@pytest.fixture
+def program():
+    return compile_program(Document(TWO_RECURSIONS))
+
+
+def test_the_folded_stack_agrees_with_a_full_walk_at_every_step(program):
+    machine = launch(program, [3, 7], io.BytesIO(), io.BytesIO())
+    while not machine.run(1):
+        walk = walk_stack(program, machine.pc, machine.registers, lambda a: machine.memory[a // 4])
+        expected = [(frame.routine.name, frame.line) for frame in walk if frame.line]
+        stack = explain.explain_limit(program, machine).stack
+        assert Counter(e[:2] for e in stack for _ in range(e.calls)) == Counter(expected)
+        assert list(dict.fromkeys(e[:2] for e in stack)) == list(dict.fromkeys(expected))
+
+
+def test_a_deep_recursion_is_not_walked_frame_by_frame(program, monkeypatch):
+    walked = []
+    monkeypatch.setattr(
+        explain, "walk_stack", lambda *a: (walked.append(f) or f for f in walk_stack(*a))
+    )
+    machine = launch(program, [10**6, 0], io.BytesIO(), io.BytesIO())
+    machine.run(50_000)
+    assert sum(entry.calls for entry in explain.explain_limit(program, machine).stack) > 1000
+    assert len(walked) < 10
