@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import NamedTuple
 
 from wlp4.backend.call_stack import Frame, walk_stack
@@ -132,7 +132,7 @@ def _skip_recursion(
     """From a frame that has called its own procedure, count such frames by the call's address.
 
     The outermost is left out: its `pc` and `$30` are given, to walk on from. There may be
-    millions, so this loop does far less for each than `walk_stack` does.
+    millions, so the return addresses of frames of one size are read as one slice.
     """
     sites = {
         call + WORD_SIZE: (shape.depth // WORD_SIZE, shape.return_address_offset // WORD_SIZE)
@@ -141,11 +141,18 @@ def _skip_recursion(
     }
     site, base, top = frame.address + WORD_SIZE, frame.base // WORD_SIZE, MEMORY_SIZE // WORD_SIZE
     depth, slot = sites[site]
-    passed = []
-    while base < top and (outer := memory[base + slot]) in sites:
-        passed.append(site)
-        site = outer
-        depth, slot = sites[site]
-        base += depth
-    calls = {site - WORD_SIZE: count for site, count in Counter(passed).items()}
+    alike: dict[tuple[int, int], set[int]] = {}
+    for each, shape in sites.items():
+        alike.setdefault(shape, set()).add(each)
+    counts = Counter([site])
+    while base < top and memory[base + slot] in sites:
+        first = base + slot
+        depth, slot = shape = sites[memory[first]]
+        # The first was saved by the frame that we are at, which may be of another shape.
+        rest = memory[base + depth + slot : top + slot : depth]
+        run = [memory[first], *takewhile(alike[shape].__contains__, rest)]
+        counts.update(run)
+        site, base = run[-1], base + depth * len(run)
+    counts[site] -= 1
+    calls = {each - WORD_SIZE: count for each, count in counts.items() if count}
     return calls, site - WORD_SIZE, (base - depth) * WORD_SIZE
