@@ -12,15 +12,15 @@ SYSTEM_PYTHON := $(PYTHON)
 EXTENSION := vscode-extension
 E2E := $(EXTENSION)/e2e
 
-.PHONY: example test test-python test-extension test-vscode vsix lint lock
+.PHONY: example test test-python test-extension test-vsix test-vscode vsix vsix-all lint lock
 
 example: .venv/.installed
 	$(BIN)/wlp4 run examples/gcd.wlp4 84 36
 
-test: lint test-python test-extension test-vscode
+test: lint test-python test-extension test-vsix test-vscode
 
 # npm's scripts use the Python that this names.
-test-extension test-vscode vsix: export override PYTHON := $(CURDIR)/$(BIN)/python
+test-extension test-vscode vsix vsix-all: export override PYTHON := $(CURDIR)/$(BIN)/python
 
 test-python: .venv/.installed-dev
 	$(BIN)/pytest -n auto --dist loadfile
@@ -29,11 +29,17 @@ test-extension: .venv/.installed $(EXTENSION)/node_modules/.installed $(E2E)/nod
 	cd $(EXTENSION) && npm run check
 	cd $(E2E) && npm run check
 
+test-vsix: vsix .venv/.installed-dev
+	$(BIN)/pytest $(EXTENSION)/bundle
+
 test-vscode: vsix $(E2E)/node_modules/.installed
 	cd $(E2E) && npm test
 
 vsix: .venv/.installed $(EXTENSION)/node_modules/.installed
 	cd $(EXTENSION) && npm run package
+
+vsix-all: .venv/.installed $(EXTENSION)/node_modules/.installed
+	cd $(EXTENSION) && npm run package -- all
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -1,4 +1,9 @@
-"""Gathers the launcher, our packages and their pinned dependencies in dist/server/."""
+"""Gathers the launcher, our packages and their pinned dependencies in dist/server/.
+
+    python build.py [PLATFORM]
+
+With a platform, as pip names it, the bundle holds wasmtime's wheel for it. Else it is universal.
+"""
 
 import hashlib
 import re
@@ -14,15 +19,22 @@ PROJECT = HERE.parents[1]
 LOCK = PROJECT / "requirements.lock"
 BUNDLE = HERE.parent / "dist" / "server"
 
-# Wheels that work on every system and every Python that we support, whichever runs this script.
-PURE_WHEELS = ("--platform=any", "--implementation=py", "--abi=none", "--python-version=3.11")
+# The one dependency that is not pure Python. The emulator works without it, only more slowly.
+NATIVE = "wasmtime"
+# Wheels that work on every Python that we support, whichever runs this script.
+ANY_PYTHON = ("--implementation=py", "--abi=none", "--python-version=3.11")
 
 
-def main() -> None:
+def main(platform: str | None = None) -> None:
     project = tomllib.loads((PROJECT / "pyproject.toml").read_text(encoding="utf-8"))
     packages = project["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
     copy_packages([PROJECT / package for package in packages], BUNDLE / "packages")
-    install(project["project"]["dependencies"], PURE_WHEELS, BUNDLE / "dependencies")
+    pure = [each for each in project["project"]["dependencies"] if _name(each) != NATIVE]
+    install(pure, "any", BUNDLE / "dependencies")
+    if platform:
+        install([_pins()[NATIVE]], platform, BUNDLE / "native")
+    else:
+        shutil.rmtree(BUNDLE / "native", ignore_errors=True)
     shutil.copy(HERE / "launch.py", BUNDLE)
 
 
@@ -34,10 +46,10 @@ def copy_packages(packages: list[Path], target: Path) -> None:
         )
 
 
-def install(requirements: list[str], wheels: tuple[str, ...], target: Path) -> None:
+def install(requirements: list[str], platform: str, target: Path) -> None:
     """Install the locked versions in `target`, unless it has them from an earlier build."""
-    lock = LOCK.read_text(encoding="utf-8")
-    wanted = hashlib.sha256(repr((requirements, wheels, lock)).encode()).hexdigest()
+    wheels = (f"--platform={platform}", *ANY_PYTHON)
+    wanted = hashlib.sha256(repr((requirements, wheels, _pins())).encode()).hexdigest()
     stamp = target / ".stamp"
     if stamp.exists() and stamp.read_text() == wanted:
         return
@@ -46,17 +58,23 @@ def install(requirements: list[str], wheels: tuple[str, ...], target: Path) -> N
     pip += ["--no-compile", "--only-binary=:all:", *wheels]
     pip += [f"--constraint={LOCK}", f"--target={target}", *requirements]
     if subprocess.run(pip, check=False).returncode != 0:
-        sys.exit(f"pip, in {sys.executable}, could not fetch the server's dependencies.")
-    locked = {_canonical(line.partition("==")[0]) for line in lock.splitlines()}
-    installed = {_canonical(each.name) for each in distributions(path=[str(target)])}
-    if unpinned := installed - locked:
+        sys.exit(f"pip, in {sys.executable}, could not fetch {', '.join(requirements)}.")
+    installed = {_name(each.name) for each in distributions(path=[str(target)])}
+    if unpinned := installed - _pins().keys():
         sys.exit(f"{LOCK.name} does not pin {', '.join(sorted(unpinned))}.")
     stamp.write_text(wanted)
 
 
-def _canonical(name: str) -> str:
+def _pins() -> dict[str, str]:
+    """Each locked version, without its marker: pip would judge that by the machine that builds."""
+    lines = LOCK.read_text(encoding="utf-8").splitlines()
+    return {_name(line): line.partition(";")[0].strip() for line in lines}
+
+
+def _name(requirement: str) -> str:
+    name = re.split(r"[^\w.-]", requirement)[0]
     return re.sub(r"[-_.]+", "-", name).lower()
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 PROGRAMS = {"lsp": "wlp4_server"}
-FOLDERS = ("packages", "dependencies")
+FOLDERS = ("packages", "dependencies", "native")  # The universal package has no native/.
 
 
 def main() -> None:

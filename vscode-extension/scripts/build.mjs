@@ -1,5 +1,4 @@
-// Fills dist/ with what the .vsix runs: the extension, the server, and their licences.
-import { spawnSync } from "node:child_process";
+// Writes the extension and its licences to dist/.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 
@@ -13,7 +12,6 @@ const { metafile } = await build({
   metafile: true,
 });
 writeLicences(Object.keys(metafile.inputs));
-bundleServer();
 
 /** Ours, then those of the npm packages in extension.js. Python's keep theirs in dist/server/. */
 function writeLicences(inputs) {
@@ -30,13 +28,4 @@ function writeLicences(inputs) {
 
 function read(file) {
   return readFileSync(file, "utf8");
-}
-
-function bundleServer() {
-  const python = process.env.PYTHON || "python3";
-  const { status, error } = spawnSync(python, ["bundle/build.py"], { stdio: "inherit" });
-  if (error) {
-    console.error(`Could not run ${python}: ${error.message}. Set PYTHON to a Python 3.11+.`);
-  }
-  process.exitCode = status ?? 1;
 }

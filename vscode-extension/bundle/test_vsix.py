@@ -1,0 +1,71 @@
+"""The packaged server, on a Python that has no packages. `make test-vsix` packages it first."""
+
+import json
+import os
+import shutil
+import venv
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tests.lsp.editor import wired
+
+VSIX = Path(__file__).resolve().parents[1] / "wlp4.vsix"
+HOT = "int wain(int a, int b) { while (a > 0) { a = a - 1; b = b + 2; } return b; }"
+
+# The protocol does not say which tier ran a program, so the unpacked copy is made to tell.
+PROBE = """
+def run_machine(program, machine, *args, _run=run_machine, **options):
+    import json, sys
+    outcome = _run(program, machine, *args, **options)
+    origin = getattr(sys.modules.get("wasmtime"), "__file__", None)
+    with open({report!r}, "w") as report:
+        json.dump([machine.translated_steps / machine.steps, origin], report)
+    return outcome
+"""
+
+
+@pytest.fixture
+def server(tmp_path):
+    with zipfile.ZipFile(VSIX) as vsix:
+        vsix.extractall(tmp_path / "my extension")
+        if b"TargetPlatform" not in vsix.read("extension.vsixmanifest"):
+            pytest.skip("wasmtime has no wheel for this machine")
+    return tmp_path / "my extension/extension/dist/server"
+
+
+def run_hot_loop(server, folder):
+    """The share of the steps that ran translated, and the file that wasmtime came from."""
+    report = folder / "report.json"
+    with (server / "packages/wlp4/emulator/session.py").open("a", encoding="utf-8") as session:
+        session.write(PROBE.format(report=str(report)))
+    venv.create(folder / "bare", symlinks=os.name != "nt")
+    python = folder / "bare" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    environment = {k: v for k, v in os.environ.items() if k != "WLP4_TRANSLATE"}
+    with wired([python, "-I", "-S", server / "launch.py", "lsp"], env=environment) as wire:
+        wire.initialize()
+        wire.open("untitled:hot", HOT)
+        job = {"uri": "untitled:hot", "args": [200_000, 1]}
+        params = {"command": "wlp4.run", "arguments": [job]}
+        answer = wire.request("workspace/executeCommand", params)
+    assert answer["result"]["returnValue"] == 400_001
+    return json.loads(report.read_text())
+
+
+def test_a_hot_loop_is_translated_by_the_bundled_wasmtime(server, tmp_path):
+    translated, origin = run_hot_loop(server, tmp_path)
+    assert translated > 0.5
+    assert Path(origin).is_relative_to(server / "native")
+
+
+def test_without_the_native_part_as_in_the_universal_package_it_is_interpreted(server, tmp_path):
+    shutil.rmtree(server / "native")
+    assert not list(server.glob("*/wasmtime*"))
+    assert run_hot_loop(server, tmp_path) == [0, None]
+
+
+def test_on_a_python_for_another_processor_it_is_interpreted(server, tmp_path):
+    [library] = (server / "native/wasmtime").glob("*-*")
+    library.rename(library.with_name("another-processor"))
+    assert run_hot_loop(server, tmp_path) == [0, None]
