@@ -1,0 +1,133 @@
+"""When code is translated, and that a run can be stopped once it is."""
+
+import subprocess
+import sys
+
+import pytest
+
+from tests.emulator.twins import assembled
+from tests.lsp.editor import wired
+from wlp4.emulator.machine import Machine
+
+WARM = 600_000
+COUNT = "lis $11 / .word 1 / loop: add $3, $3, $11 / beq $0, $0, loop"
+
+# It prints once it has surely been translated, and then does nothing, for ever.
+SPIN = """int wain(int a, int b) {
+  while (a < b) { a = a + 1; }
+  println(a);
+  while (a == b) {}
+  return 0;
+}"""
+
+
+@pytest.fixture(autouse=True)
+def default_choice(monkeypatch):
+    monkeypatch.delenv("WLP4_TRANSLATE", raising=False)
+
+
+def printed_by(script):
+    """What a new Python prints. It is given `words`, which count in $3 for ever."""
+    start = f"import sys\nfrom {Machine.__module__} import Machine\nwords = {assembled(COUNT)}\n"
+    done = subprocess.run(
+        [sys.executable, "-c", start + script], capture_output=True, text=True, timeout=60
+    )
+    assert done.stderr == ""
+    return done.stdout.split()
+
+
+def test_a_short_run_never_imports_wasmtime():
+    script = """
+import wlp4
+text = "int wain(int a, int b) { while (a < b) { a = a + 1; } return a; }"
+print(wlp4.run(text, [0, 500]).return_value)
+machine = Machine(words)
+machine.run(10_000)
+print(machine.translator_missing, "wasmtime" in sys.modules)
+"""
+    assert printed_by(script) == ["500", "False", "False"]
+
+
+@pytest.mark.parametrize("translate", ["hot", "always"])
+def test_without_wasmtime_the_interpreter_serves_alone(translate):
+    script = f"""
+sys.modules["wasmtime"] = None
+machine = Machine(words, translate={translate!r})
+machine.run({WARM + 1})
+print(machine.translator_missing, machine.translated_steps, machine.registers[3])
+"""
+    assert printed_by(script) == ["True", "0", str(WARM // 2)]
+
+
+@pytest.mark.parametrize(("choice", "is_translated"), [("always", True), ("hot", False)])
+def test_the_environment_sets_the_default(monkeypatch, choice, is_translated):
+    monkeypatch.setenv("WLP4_TRANSLATE", choice)
+    machine = Machine(assembled(COUNT))
+    machine.run(1000)
+    assert (machine.translated_steps > 0) == is_translated
+
+
+def test_a_hot_loop_leaves_the_interpreter_for_good():
+    machine = Machine(assembled(COUNT))
+    machine.run(100 * WARM + 1)
+    assert machine.registers[3] == 50 * WARM
+    assert machine.steps - machine.translated_steps < WARM
+
+
+def test_cold_code_is_not_translated():
+    cold = 20_000
+    loop = f"lis $10 / .word {WARM} / lis $11 / .word 1 / a: sub $10, $10, $11 / bne $10, $0, a"
+    machine = Machine(assembled(f"{loop} / {'add $3, $3, $11 / ' * cold} jr $31"))
+    machine.run(2 + 2 * WARM)
+    in_the_loop = machine.translated_steps
+    assert machine.run()
+    assert (machine.registers[3], in_the_loop > 0) == (cold, True)
+    assert machine.translated_steps - in_the_loop < cold // 10
+
+
+def test_progress_can_end_a_translated_run_and_it_can_go_on():
+    machine, reports = Machine(assembled(COUNT)), []
+
+    def progress(steps):
+        reports.append(steps)
+        if machine.translated_steps > 100 * WARM:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        machine.run(10**11, progress)
+    assert reports == sorted(reports)
+    assert reports[-1] == machine.steps < 10**9
+    machine.run(1000)
+    assert machine.registers[3] == machine.steps // 2
+
+
+def test_ctrl_c_stops_translated_code():
+    script = f"""
+import signal, threading
+signal.signal(signal.SIGINT, signal.default_int_handler)
+machine = Machine(words)
+machine.run({WARM})
+before = machine.translated_steps
+try:
+    threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+    machine.run()
+except KeyboardInterrupt:
+    print(machine.translated_steps > before)
+"""
+    assert printed_by(script) == ["True"]
+
+
+def test_the_server_cancels_translated_code():
+    with wired() as wire:
+        wire.initialize()
+        wire.open("untitled:a", SPIN)
+        argument = {"uri": "untitled:a", "args": [0, WARM], "runId": "r"}
+        params = {"command": "wlp4.run", "arguments": [argument]}
+        wire.send({"id": 1, "method": "workspace/executeCommand", "params": params})
+        while (message := wire.receive()).get("method") != "wlp4/output":
+            assert "id" not in message
+        assert message["params"]["text"] == f"{WARM}\n"
+        wire.send({"method": "$/cancelRequest", "params": {"id": 1}})
+        while (message := wire.receive()).get("id") != 1:
+            pass
+        assert message["error"]["code"] == -32800
