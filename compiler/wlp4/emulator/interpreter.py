@@ -45,7 +45,7 @@ def interpret(machine: "Machine", steps: int, stops: Container[int] = ()) -> Non
     pc = machine.pc >> 2  # In words. It moves only once an instruction can no longer fault.
     last_jump = machine.last_jump >> 2
     jumps, unusual, fence = machine.trace.jumps, machine.trace.unusual, machine.fence
-    low = max(machine.lowest_stack, stack_limit)
+    low = max(machine.lowest_stack, stack_limit) if machine.counting else stack_limit
     machine.trace.arrivals[pc] += 1
     done = 0
     try:

@@ -55,7 +55,7 @@ class Machine:
         self.console = Console(stdin, stdout)
         self.code_end = address + WORD_SIZE * len(code)
         self.lowest_stack = MEMORY_SIZE
-        """The least value that an `add` or `sub` has given `$30`."""
+        """The least value that an `add` or `sub` has given `$30`, if the machine is `counting`."""
         self.counting = counting
         self.trace = Trace()
         self.fence = self.code_end

@@ -49,6 +49,8 @@ class Tiers:
         self.code: list[tuple[int, bytes]] = []
         """The words that the translation was made from."""
         self.rewrites: Counter[int] = Counter()
+        self.varying: set[int] = set()
+        """Registers that were taken for constants, and proved not to be."""
         self.known = (0, 0, 0)
         """How many words, jump targets and unusual accesses the translation was made with."""
         self.translations = 0
@@ -95,6 +97,12 @@ class Tiers:
             return True
         if fuel < engine.translation.least_fuel:
             return True
+        given = engine.translation.given
+        changed = {r for r, value in given.constants.items() if machine.registers[r] != value}
+        if changed or machine.stack_limit != given.stack_limit:
+            self.varying |= changed
+            self.drop_translation()
+            return True
         done = engine.run(fuel)
         self.translated_steps += done
         self.wasted += _ENTRY_COST
@@ -113,10 +121,14 @@ class Tiers:
             for offset, word in enumerate(memoryview(old).cast("I"))
             if memory[start + offset] != word
         ]
-        if changed and self.engine:
+        if changed:
             self.rewrites.update(changed)
-            self.engine.unload()
-            self.entries, self.code, self.known = {}, [], (0, 0, 0)
+            self.drop_translation()
+
+    def drop_translation(self) -> None:
+        assert self.engine is not None
+        self.engine.unload()
+        self.entries, self.code, self.known = {}, [], (0, 0, 0)
 
     def consider_translating(self) -> None:
         machine, trace = self.machine, self.machine.trace
@@ -154,8 +166,9 @@ class Tiers:
         return bool(self.chosen)
 
     def translate(self, entries: set[int], forced: bool) -> None:
-        from wlp4.emulator.wasm.blocks import find_blocks
+        from wlp4.emulator.wasm.blocks import find_blocks, registers_of
         from wlp4.emulator.wasm.regions import make_regions
+        from wlp4.emulator.wasm.steps import Assumptions
         from wlp4.emulator.wasm.translation import translate
 
         machine, trace = self.machine, self.machine.trace
@@ -181,8 +194,12 @@ class Tiers:
         blocks = find_blocks(machine.memory, seeds, wanted)
         if blocks and self.engine:
             machine.fence = max(machine.fence, WORD_SIZE * max(b.end for b in blocks.values()))
-            regions = make_regions(blocks, entries)
-            translation = translate(regions, trace.unusual, machine.fence, machine.counting)
+            read, written = registers_of(blocks.values())
+            constants = {r: machine.registers[r] for r in read - written - self.varying}
+            given = Assumptions(
+                constants, machine.stack_limit, machine.fence, trace.unusual, machine.counting
+            )
+            translation = translate(make_regions(blocks, entries), given)
             self.engine.load(translation)
             self.entries = translation.entries
             self.code = [

@@ -48,6 +48,16 @@ def find_blocks(
     return {block.start: block for block in blocks if block}
 
 
+def registers_of(blocks: Iterable[Block]) -> tuple[set[int], set[int]]:
+    """Those that the blocks read, and those that they write, less `$0`."""
+    read, written = set(), set()
+    for block in blocks:
+        for _, (name, d, s, t, _), _ in block.steps:
+            read |= {s} if name == "lw" else {s, t}
+            written.add(t if name == "lw" else 31 if name == "jalr" else d)
+    return read - {0}, written - {0}
+
+
 def _read_block(
     memory: Sequence[int], start: int, leaders: Container[int], wanted: Callable[[int], bool]
 ) -> Block | None:

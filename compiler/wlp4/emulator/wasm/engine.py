@@ -62,23 +62,19 @@ class Engine:
         if console.input is not self._input:
             self._input = console.input
             self._bytes[layout.INPUT : layout.INPUT + len(self._input)] = self._input
-        lowest_stack = max(machine.lowest_stack, machine.stack_limit)
         state = [
             *machine.registers,
-            *(machine.hi, machine.lo, machine.pc, machine.last_jump, steps, machine.stack_limit),
-            *(lowest_stack, 0, console.position, len(console.input), console.has_ended),
+            *(machine.hi, machine.lo, machine.pc, machine.last_jump, steps, machine.lowest_stack),
+            *(0, console.position, len(console.input), console.has_ended),
         ]
         self._words[: len(state)] = memoryview(array("I", state))
 
         how = self._run(self._store)
 
-        state = self._words[: len(state)].tolist()
-        machine.registers[:] = state[:REGISTER_COUNT]
-        machine.hi, machine.lo, machine.pc, machine.last_jump, fuel, _, *rest = state[
-            REGISTER_COUNT:
-        ]
-        lowest, written, console.position, *_ = rest
-        machine.lowest_stack = lowest if lowest < lowest_stack else machine.lowest_stack
+        machine.registers[:] = self._words[:REGISTER_COUNT].tolist()
+        cells = self._words[REGISTER_COUNT : len(state)].tolist()
+        machine.hi, machine.lo, machine.pc, machine.last_jump, fuel = cells[:5]
+        machine.lowest_stack, written, console.position = cells[5:8]
         console.output += self._bytes[layout.OUTPUT : layout.OUTPUT + written]
         assert isinstance(how, int)
         if how >= FIRST_EXIT:

@@ -12,13 +12,12 @@ BUFFER_SIZE = 64 * 1024
     PC,
     LAST_JUMP,
     FUEL,
-    STACK_LIMIT,
     LOWEST_STACK,
     OUTPUT_COUNT,
     INPUT_POSITION,
     INPUT_COUNT,
     INPUT_ENDED,
-) = range(WORD_SIZE * REGISTER_COUNT, WORD_SIZE * (REGISTER_COUNT + 11), WORD_SIZE)
+) = range(WORD_SIZE * REGISTER_COUNT, WORD_SIZE * (REGISTER_COUNT + 10), WORD_SIZE)
 
 GUEST = PAGE_SIZE
 """The machine's memory. Starting here lets a negative offset be part of an instruction."""

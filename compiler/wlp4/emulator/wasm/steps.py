@@ -5,7 +5,8 @@ instruction, with every register up to date, and the interpreter takes over. So 
 disagree about a fault.
 """
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Mapping
+from typing import NamedTuple
 
 from wlp4.emulator.wasm import layout
 from wlp4.emulator.wasm.blocks import Block, Step
@@ -39,20 +40,27 @@ def outside_memory(address: str) -> str:
     return f"(i32.and {address} {const(_NOT_IN_MEMORY)})"
 
 
+class Assumptions(NamedTuple):
+    """What a translation takes as given. It must not run unless they hold."""
+
+    constants: Mapping[int, int]
+    """The values of registers that it never writes."""
+    stack_limit: int
+    fence: int
+    """No translated code lies here or above, so a store there needs no look at the map of it."""
+    unusual: Container[int]
+    """Other accesses are expected to be plain, and leave if they are not."""
+    counting: bool
+
+
 class StepWriter:
-    """`exit_before(n)` numbers a way out that leaves step n of the block, and the rest, undone.
+    """`exit_before(n)` labels a way out that leaves step n of the block, and the rest, undone."""
 
-    No translated code lies at `fence` or above, so a store there needs no look at the map of it.
-    """
-
-    def __init__(
-        self, block: Block, exit_before: Callable[[int], int], unusual: Container[int], fence: int
-    ) -> None:
+    def __init__(self, block: Block, exit_before: Callable[[int], str], given: Assumptions) -> None:
         self._steps = block.steps
         self._exit_before = exit_before
-        self._unusual = unusual
-        self._fence = fence
-        self._constants = {0: 0}
+        self._given = given
+        self._constants = {**given.constants, 0: 0}
         self._checked: set[int] = set()
         self._index = 0
 
@@ -62,7 +70,7 @@ class StepWriter:
         return f"(local.get $r{register})"
 
     def leave_if(self, condition: str) -> str:
-        return f"(drop (br_if $exit {const(self._exit_before(self._index))} {condition}))"
+        return f"(br_if {self._exit_before(self._index)} {condition})"
 
     def step(self, index: int) -> str:
         self._index = index
@@ -86,7 +94,7 @@ class StepWriter:
                 return f"(local.set $lo (i32.wrap_i64 {product})) (local.set $hi {high})"
             case "div" | "divu":
                 return self._divide(name == "div", left, t)
-            case "lw" | "sw" if place in self._unusual:
+            case "lw" | "sw" if place in self._given.unusual:
                 address = f"(local.set $value (i32.add {left} {const(i)}))"
                 return address + (self._any_load(t) if name == "lw" else self._any_store(right))
             case "lw":
@@ -104,12 +112,13 @@ class StepWriter:
         return f"(local.set $r{register} {value})"
 
     def _move_stack(self, value: str) -> str:
-        new = "(local.get $value)"
-        overflow = self.leave_if(f"(i32.lt_u {new} {cell(layout.STACK_LIMIT)})")
-        return (
-            f"(if (i32.lt_u (local.tee $value {value}) {cell(layout.LOWEST_STACK)})"
-            f" (then {overflow} {set_cell(layout.LOWEST_STACK, new)})) {self._write(_STACK, new)}"
-        )
+        new, lowest = "(local.get $value)", cell(layout.LOWEST_STACK)
+        text = f"(local.set $value {value})"
+        if self._given.stack_limit:
+            text += self.leave_if(f"(i32.lt_u {new} {const(self._given.stack_limit)})")
+        if self._given.counting:
+            text += f"(if (i32.lt_u {new} {lowest}) (then {set_cell(layout.LOWEST_STACK, new)}))"
+        return text + self._write(_STACK, new)
 
     def _divide(self, is_signed: bool, dividend: str, register: int) -> str:
         divisor, known = self.read(register), self._constants.get(register)
@@ -133,7 +142,7 @@ class StepWriter:
             name, d, s, t, i = step.instruction
             if self._is_plain_access(step) and s == base and (i - offset) % WORD_SIZE == 0:
                 self._checked.add(index)
-                lowest = max(lowest, (self._fence if name == "sw" else 0) - i)
+                lowest = max(lowest, (self._given.fence if name == "sw" else 0) - i)
                 highest = min(highest, MEMORY_SIZE - WORD_SIZE - i)
             if base and base == (t if name == "lw" else d):
                 break
@@ -142,7 +151,7 @@ class StepWriter:
         return self.leave_if(f"(i32.ge_u {words} {const(max((highest - lowest) // 4 + 1, 0))})")
 
     def _is_plain_access(self, step: Step) -> bool:
-        return step.instruction.name in ("lw", "sw") and step.place not in self._unusual
+        return step.instruction.name in ("lw", "sw") and step.place not in self._given.unusual
 
     def _any_load(self, register: int) -> str:
         address, position = "(local.get $value)", cell(layout.INPUT_POSITION)

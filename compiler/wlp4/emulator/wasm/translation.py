@@ -1,12 +1,11 @@
 """Regions as one WebAssembly module: a function for each, with the registers in its locals."""
 
-from collections.abc import Container
 from typing import NamedTuple
 
 from wlp4.emulator.wasm import layout
-from wlp4.emulator.wasm.blocks import Block
+from wlp4.emulator.wasm.blocks import Block, registers_of
 from wlp4.emulator.wasm.regions import Region
-from wlp4.emulator.wasm.steps import StepWriter, cell, const, outside_memory, set_cell
+from wlp4.emulator.wasm.steps import Assumptions, StepWriter, cell, const, outside_memory, set_cell
 from wlp4.mips.instructions import WORD_SIZE
 
 # What a function returns: one of these, with the place in the PC cell, or the number of an Exit.
@@ -30,17 +29,16 @@ class Translation(NamedTuple):
     """The blocks that have counters, in their order."""
     extents: list[tuple[int, int]]
     """The runs of words that it was made from."""
+    given: Assumptions
     least_fuel: int
     """With less than this a function may refuse to start."""
 
 
-def translate(
-    regions: list[Region], unusual: Container[int], fence: int, counting: bool
-) -> Translation:
+def translate(regions: list[Region], given: Assumptions) -> Translation:
     exits: list[Exit] = []
     counted: list[Block] = []
     writers = [
-        _FunctionWriter(number, region, unusual, fence, counting, exits, counted)
+        _FunctionWriter(number, region, given, exits, counted)
         for number, region in enumerate(regions, 1)
     ]
     function = f"(i32.shr_u {_entry_at(cell(layout.PC))} {const(layout.ENTRY_BITS)})"
@@ -59,7 +57,9 @@ def translate(
         for index, place in enumerate(writer.region.entries)
     }
     extents = _extents([block for writer in writers for block in writer.blocks])
-    return Translation(text, entries, exits, counted, extents, max(each.size for each in writers))
+    return Translation(
+        text, entries, exits, counted, extents, given, max(each.size for each in writers)
+    )
 
 
 def _extents(blocks: list[Block]) -> list[tuple[int, int]]:
@@ -86,14 +86,11 @@ class _FunctionWriter:
         self,
         number: int,
         region: Region,
-        unusual: Container[int],
-        fence: int,
-        counting: bool,
+        given: Assumptions,
         exits: list[Exit],
         counted: list[Block],
     ) -> None:
-        self.number, self.region = number, region
-        self.unusual, self.fence, self.counting = unusual, fence, counting
+        self.number, self.region, self.given = number, region, given
         self.exits, self.counted = exits, counted
         self.blocks = [block for group in region.groups for block in group]
         self.rank = {block.start: index for index, block in enumerate(self.blocks)}
@@ -106,35 +103,36 @@ class _FunctionWriter:
         scratch = "".join(f"(local ${name} i32)" for name in ("pc", "entry", "value"))
         groups = self.region.groups
         labels = " ".join(f"$b{place}" for place in self.region.entries)
+        first_exit = FIRST_EXIT + len(self.exits)
+        code = "".join(f" end {self.group(group)}" for group in groups)
+        # The ways out come after all the code, so that the usual path runs straight through.
+        exits = range(first_exit, FIRST_EXIT + len(self.exits))
         return f"""
         (func $f{self.number} (result i32)
           {"".join(f"(local ${name} i32)" for name in used)} {scratch} (local $wide i64)
           {"".join(f"(local.set ${name} {cell(address)})" for name, address in used.items())}
           {self.look_up(cell(layout.PC))}
-          block $exit (result i32) block $leave loop $dispatch
+          block $exit (result i32) {"".join(f"block $x{number} " for number in reversed(exits))}
+          block $leave loop $dispatch
             (drop (br_if $exit {const(STOP)} (i32.eqz {self.has_fuel})))
             {"".join(f"block $b{group[0].start} " for group in reversed(groups))}
             (br_table {labels} $leave (local.get $entry))
-            {"".join(f" end {self.group(group)}" for group in groups)}
-          end end {const(GO_ON)} end
+            {code}
+          end end (br $exit {const(GO_ON)})
+          {"".join(f" end (br $exit {const(number)})" for number in exits)} end
           {set_cell(layout.PC, "(local.get $pc)")}
           {"".join(set_cell(used[name], f"(local.get ${name})") for name in written)})"""
 
     def state(self) -> tuple[dict[str, int], list[str]]:
         """The locals that mirror a cell, with its address; and those that may change."""
-        read: set[int] = set()
-        changed: set[int] = set()
-        names = set()
-        for block in self.blocks:
-            for _, (name, d, s, t, _), _ in block.steps:
-                names.add(name)
-                read.update((s, t))
-                changed.add(t if name == "lw" else 31 if name == "jalr" else d)
+        read, changed = registers_of(self.blocks)
+        read -= self.given.constants.keys()
+        names = {step.instruction.name for block in self.blocks for step in block.steps}
         others = {"fuel": layout.FUEL}
         if names & {"mult", "multu", "div", "divu", "mfhi", "mflo"}:
             others |= {"hi": layout.HI, "lo": layout.LO}
-        used = {f"r{number}": WORD_SIZE * number for number in sorted((read | changed) - {0})}
-        return used | others, [*(f"r{number}" for number in sorted(changed - {0})), *others]
+        used = {f"r{number}": WORD_SIZE * number for number in sorted(read | changed)}
+        return used | others, [*(f"r{number}" for number in sorted(changed)), *others]
 
     def look_up(self, address: str) -> str:
         """Make ready to dispatch. An entry that is not ours is out of the table's range."""
@@ -149,12 +147,12 @@ class _FunctionWriter:
         return f"loop $again {opened} {' end '.join(self.block(b, top) for b in blocks)} end"
 
     def block(self, block: Block, loop: int | None) -> str:
-        def exit_before(index: int) -> int:
+        def exit_before(index: int) -> str:
             return self.exit(Exit(block.steps[index].place, len(block.steps) - index, block))
 
-        writer = StepWriter(block, exit_before, self.unusual, self.fence)
+        writer = StepWriter(block, exit_before, self.given)
         lines = [f"(local.set $fuel (i32.sub (local.get $fuel) {const(len(block.steps))}))"]
-        if self.counting:
+        if self.given.counting:
             counter = const(layout.COUNTERS + 8 * len(self.counted))
             lines.append(f"(i64.store {counter} (i64.add (i64.load {counter}) (i64.const 1)))")
             self.counted.append(block)
@@ -186,6 +184,6 @@ class _FunctionWriter:
             return f"(br_if $again {self.has_fuel}) {set_pc} (br $exit {const(STOP)})"
         return f"{set_pc} (local.set $entry {const(self.entry_numbers[place])}) (br $dispatch)"
 
-    def exit(self, way_out: Exit) -> int:
+    def exit(self, way_out: Exit) -> str:
         self.exits.append(way_out)
-        return FIRST_EXIT + len(self.exits) - 1
+        return f"$x{FIRST_EXIT + len(self.exits) - 1}"
