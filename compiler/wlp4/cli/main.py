@@ -1,6 +1,8 @@
 """The `wlp4` command: finds the subcommand, and turns whatever ends it into an exit status."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import sys
@@ -33,6 +35,10 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     _prepare_streams()
+    if argv is None:
+        # The process is ours and short: looking for cycles, above all at exit, is time lost.
+        gc.disable()
+        atexit.register(gc.freeze)
     try:
         status = _run_command(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()

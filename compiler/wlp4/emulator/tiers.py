@@ -69,7 +69,7 @@ class Tiers:
             return True
 
     def run_slice(self, most: int) -> None:
-        """Execute at least one step and at most `most`, for a few milliseconds at the longest."""
+        """Execute at most `most` steps, for a few milliseconds at the longest."""
         machine = self.machine
         stop, patience = machine.steps + most, self.wasted + _INTERPRETED_SLICE
         translated_stop = min(stop, machine.steps + _TRANSLATED_SLICE)
@@ -102,7 +102,7 @@ class Tiers:
         if changed or machine.stack_limit != given.stack_limit:
             self.varying |= changed
             self.drop_translation()
-            return True
+            return False
         done = engine.run(fuel)
         self.translated_steps += done
         self.wasted += _ENTRY_COST
