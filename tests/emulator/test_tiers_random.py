@@ -14,7 +14,7 @@ from tests.shared_data import DATA
 from wlp4.backend.driver import compile_program
 from wlp4.emulator.machine import Machine
 from wlp4.emulator.session import launch, run_program
-from wlp4.mips.instructions import MEMORY_SIZE, OPERATIONS, decode, signed
+from wlp4.mips.instructions import MEMORY_SIZE, OPERATIONS, decode, encode, signed
 from wlp4.mips.module import pack_words
 from wlp4.semantics.document import Document
 
@@ -30,12 +30,17 @@ def stream_twins(seed, translate, rounds=FOR_EVER, wild=False):
 
 
 def run_through_faults(twins, rng, slices, longest):
-    """Run in random slices. A fault's instruction is skipped, and a lost program starts again."""
+    """Run in random slices. Between them, now and then, overwrite the next instruction.
+
+    A fault's instruction is skipped, and a lost program starts again.
+    """
     start = twins.machine.pc
     for _ in range(slices):
         fault = twins.run(rng.choice((0, 1, 2, rng.randrange(40), rng.randrange(longest), longest)))
         is_lost = not start <= twins.machine.pc < twins.machine.code_end or rng.random() < 0.02
+        patch = [encode("add", 3, 3, 20)] if rng.random() < 0.04 else []
         for machine in twins:
+            machine.write_words(start if is_lost else machine.pc, patch)
             if is_lost:
                 machine.pc = start
             elif fault:
