@@ -55,6 +55,7 @@ lock: .venv/.installed-dev
 .venv/.installed: pyproject.toml requirements.lock
 	$(SYSTEM_PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable .
+	$(BIN)/python -m compileall -q compiler server
 	echo done > $@
 
 .venv/.installed-dev: .venv/.installed

@@ -1,5 +1,6 @@
 """Running translated code on wasmtime. Importing this takes longer than most programs run."""
 
+import threading
 from array import array
 from typing import TYPE_CHECKING
 
@@ -42,7 +43,7 @@ class Engine:
     def load(self, translation: Translation) -> None:
         """Compile it, in place of the one before."""
         self.unload()
-        module = wasmtime.Module(self._store.engine, translation.text)
+        module = _compile(self._store.engine, translation.text)
         run = wasmtime.Instance(self._store, module, [self._memory]).exports(self._store)["run"]
         assert isinstance(run, wasmtime.Func)
         self._run = run
@@ -101,3 +102,22 @@ class Engine:
         for start, end in translation.extents:
             marks = bytes([is_loaded]) * (end - start)
             self._bytes[layout.TRANSLATED + start : layout.TRANSLATED + end] = marks
+
+
+def _compile(engine: wasmtime.Engine, text: str) -> wasmtime.Module:
+    """On a thread of its own, so that Ctrl-C is heard while a large module compiles."""
+    results: list[wasmtime.Module | Exception] = []
+
+    def work() -> None:
+        try:
+            results.append(wasmtime.Module(engine, text))
+        except Exception as error:
+            results.append(error)
+
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    while thread.is_alive():
+        thread.join(0.02)  # On Windows, a wait with no timeout cannot be interrupted.
+    if isinstance(results[0], Exception):
+        raise results[0]
+    return results[0]
