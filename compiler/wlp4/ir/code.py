@@ -1,21 +1,30 @@
 """Three-address code in basic blocks.
 
-It knows the size of a word and nothing else of the machine. Variables live in memory, in slots;
-a temporary is assigned once, before all its uses. So this is already SSA form, without phi
-instructions: no value needs one until variables leave their slots.
+It knows the size of a word and nothing else of the machine. It is in SSA form: a temporary is
+assigned once, before all its uses. Variables start in memory, in slots, so no value needs a phi
+instruction until `promote_variables` turns them into temporaries.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import takewhile
 
 NULL = 1
 """Not aligned, so any load or store at it faults."""
 
 
+class Goal(Enum):
+    """What the optimiser spends least of."""
+
+    SPEED = auto()
+    SIZE = auto()
+
+
 @dataclass(slots=True, eq=False)
 class Temporary:
     number: int
+    """Only for printing: two temporaries are the same if they are one object."""
 
 
 Value = Temporary | int
@@ -39,6 +48,12 @@ class Op(Enum):
     DIV = auto()
     REM = auto()
 
+    COPY = auto()
+    PHI = auto()
+    """The operand that belongs to the block that control came from. Phis lead their block."""
+    PARAMETER = auto()
+    """The argument whose index is the operand. These lead the entry block."""
+
     GET = auto()
     SET = auto()
     ADDRESS = auto()
@@ -60,6 +75,8 @@ class Op(Enum):
     BRANCH = auto()
     """To its first target if the condition holds of its operands, otherwise to its second."""
     RETURN = auto()
+
+    __hash__ = object.__hash__  # Enum's own is written in Python, and passes hash an op constantly.
 
 
 TERMINATORS = frozenset({Op.JUMP, Op.BRANCH, Op.RETURN})
@@ -94,6 +111,14 @@ class Instruction:
     callee: str | None = None
     condition: Condition | None = None
     targets: tuple["Block", ...] = ()
+    sources: tuple["Block", ...] = ()
+    """Of a phi: the predecessor that each operand comes from."""
+
+    def become_copy(self, value: Value) -> None:
+        """Keep the result, but take it from `value`."""
+        self.op, self.operands = Op.COPY, (value,)
+        self.slot = self.callee = None
+        self.sources = ()
 
 
 @dataclass(slots=True, eq=False)
@@ -107,13 +132,16 @@ class Block:
     def successors(self) -> tuple["Block", ...]:
         return self.instructions[-1].targets
 
+    def phis(self) -> list[Instruction]:
+        return list(takewhile(lambda instruction: instruction.op is Op.PHI, self.instructions))
+
 
 @dataclass(slots=True, eq=False)
 class Procedure:
     name: str
     line: int
     parameters: list[Slot]
-    """They hold the arguments on entry."""
+    """They hold the arguments on entry. After `promote_variables` they only give the names."""
 
     locals: list[Slot]
     blocks: list[Block]

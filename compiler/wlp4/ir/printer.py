@@ -36,6 +36,9 @@ def format_instruction(instruction: Instruction) -> str:
     operands = [_value(operand) for operand in instruction.operands]
     if instruction.op is Op.CALL:
         operands = [f"{instruction.callee}({', '.join(operands)})"]
+    if instruction.op is Op.PHI:
+        pairs = zip(instruction.sources, operands, strict=False)
+        operands = [f"[{source.label}: {operand}]" for source, operand in pairs]
     if instruction.condition is not None:
         operands = [f" {instruction.condition.value} ".join(operands)]
     if instruction.slot is not None:

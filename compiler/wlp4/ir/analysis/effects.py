@@ -1,0 +1,78 @@
+"""What an instruction or a procedure may do besides compute its result."""
+
+from dataclasses import dataclass
+
+from wlp4.ir.analysis.graph import reverse_postorder
+from wlp4.ir.code import TERMINATORS, Instruction, Module, Op, Procedure
+
+_HEAP = frozenset({Op.NEW, Op.DELETE})
+_INPUT_OUTPUT = frozenset({Op.GETCHAR, Op.PUTCHAR, Op.PRINTLN})
+_FAULTING = _HEAP | {Op.LOAD, Op.STORE, Op.CALL}
+_ACTING = _INPUT_OUTPUT | TERMINATORS | {Op.SET}
+
+
+def may_fault(instruction: Instruction) -> bool:
+    """Judged by the instruction alone: any address may be NULL, and any callee may fault."""
+    if instruction.op is Op.DIV or instruction.op is Op.REM:
+        divisor = instruction.operands[1]
+        return not isinstance(divisor, int) or divisor == 0
+    return instruction.op in _FAULTING
+
+
+def has_effect(instruction: Instruction) -> bool:
+    """Whether it must run even if its result is unused, judged by the instruction alone."""
+    return instruction.op in _ACTING or may_fault(instruction)
+
+
+@dataclass(frozen=True, slots=True)
+class Effects:
+    """What a call may do, as its caller sees it. `new` and `delete` read and write memory."""
+
+    writes: bool
+    reads: bool
+    does_io: bool
+    faults: bool
+    loops: bool
+    """It has a cycle or recursion, so it may never return."""
+
+    @property
+    def is_removable(self) -> bool:
+        """Whether a call whose result is unused can go."""
+        return not (self.writes or self.does_io or self.faults or self.loops)
+
+
+def procedure_effects(module: Module) -> dict[str, Effects]:
+    """By name. One sweep is enough, since a procedure calls only itself and those before it."""
+    known: dict[str, Effects] = {}
+    for procedure in module.procedures:
+        known[procedure.name] = _effects_of(procedure, known)
+    return known
+
+
+def _effects_of(procedure: Procedure, known: dict[str, Effects]) -> Effects:
+    ops = set()
+    callees = []
+    faults = recurses = False
+    for instruction in procedure.instructions():
+        if instruction.callee is None:
+            ops.add(instruction.op)
+            faults = faults or may_fault(instruction)
+        elif instruction.callee == procedure.name:
+            recurses = True
+        else:
+            callees.append(known[instruction.callee])
+    uses_heap = not ops.isdisjoint(_HEAP)
+    return Effects(
+        writes=uses_heap or Op.STORE in ops or any(callee.writes for callee in callees),
+        reads=uses_heap or Op.LOAD in ops or any(callee.reads for callee in callees),
+        does_io=not ops.isdisjoint(_INPUT_OUTPUT) or any(callee.does_io for callee in callees),
+        faults=faults or any(callee.faults for callee in callees),
+        loops=recurses or any(callee.loops for callee in callees) or _has_cycle(procedure),
+    )
+
+
+def _has_cycle(procedure: Procedure) -> bool:
+    if len(procedure.blocks) == 1:
+        return False
+    order = {block: index for index, block in enumerate(reverse_postorder(procedure))}
+    return any(order[target] <= order[block] for block in order for target in block.successors)

@@ -1,0 +1,141 @@
+"""Edits that several passes make."""
+
+from collections.abc import Iterable, Mapping
+from string import digits
+
+from wlp4.ir.analysis.graph import reverse_postorder
+from wlp4.ir.code import Block, Instruction, Op, Procedure, Slot, Temporary, Value
+
+
+def size(procedure: Procedure) -> int:
+    """The number of instructions."""
+    return sum(len(block.instructions) for block in procedure.blocks)
+
+
+def definitions(procedure: Procedure) -> dict[Temporary, Instruction]:
+    return {
+        instruction.result: instruction
+        for block in procedure.blocks
+        for instruction in block.instructions
+        if instruction.result is not None
+    }
+
+
+def renumber(procedure: Procedure) -> None:
+    """Number the temporaries in order. A block keeps its label unless an earlier one has it."""
+    for number, temporary in enumerate(definitions(procedure), start=1):
+        temporary.number = number
+    original = {block.label for block in procedure.blocks}
+    taken: set[str] = set()
+    suffix = 0
+    for block in procedure.blocks:
+        if block.label in taken:
+            stem = block.label.rstrip(digits)
+            while block.label in original or block.label in taken:
+                suffix += 1
+                block.label = f"{stem}{suffix}"
+        taken.add(block.label)
+
+
+def substitute(procedure: Procedure, mapping: Mapping[Temporary, Value]) -> None:
+    """Replace each use of a key by its value, following chains. `mapping` has no cycle."""
+    if not mapping:
+        return
+    final: dict[Value, Value] = dict(mapping.items())
+    for temporary in mapping:
+        resolve(final, temporary)
+    replaced = final.keys()
+    for block in procedure.blocks:
+        for instruction in block.instructions:
+            if not replaced.isdisjoint(instruction.operands):
+                instruction.operands = tuple([final.get(old, old) for old in instruction.operands])
+
+
+def resolve(replacements: dict[Value, Value], value: Value) -> Value:
+    """The end of the chain of replacements from `value`. The chain is shortened for next time."""
+    end = value
+    while end in replacements:
+        end = replacements[end]
+    while value in replacements:
+        replacements[value], value = end, replacements[value]
+    return end
+
+
+def remove_unreachable(procedure: Procedure) -> None:
+    """Drop the blocks that control cannot reach, and what phis took from them."""
+    reachable = set(reverse_postorder(procedure))
+    if len(reachable) == len(procedure.blocks):
+        return
+    procedure.blocks = [block for block in procedure.blocks if block in reachable]
+    for block in procedure.blocks:
+        for phi in block.phis():
+            _keep_sources(phi, [source in reachable for source in phi.sources])
+
+
+def remove_edge(source: Block, target: Block) -> None:
+    """The phis of `target` forget `source`, and a branch to it becomes a jump the other way.
+
+    A jump is for the caller to redirect.
+    """
+    last = source.instructions[-1]
+    if last.op is Op.BRANCH and target in last.targets:
+        other = last.targets[1] if last.targets[0] is target else last.targets[0]
+        last.op, last.operands, last.condition, last.targets = Op.JUMP, (), None, (other,)
+    for phi in target.phis():
+        _keep_sources(phi, [block is not source for block in phi.sources])
+
+
+def _keep_sources(phi: Instruction, kept: list[bool]) -> None:
+    phi.operands = tuple(value for value, keep in zip(phi.operands, kept, strict=True) if keep)
+    phi.sources = tuple(block for block, keep in zip(phi.sources, kept, strict=True) if keep)
+
+
+def split_edge(procedure: Procedure, source: Block, target: Block) -> Block:
+    """Put a new block, which only jumps, on the edge. It is laid out last."""
+    last = source.instructions[-1]
+    middle = Block("edge", [Instruction(Op.JUMP, last.line, targets=(target,))])
+    last.targets = tuple(middle if block is target else block for block in last.targets)
+    rename_source(target, source, middle)
+    procedure.blocks.append(middle)
+    return middle
+
+
+def rename_source(block: Block, old: Block, new: Block) -> None:
+    """Tell the phis of `block` that what came from `old` now comes from `new`."""
+    for phi in block.phis():
+        phi.sources = tuple(new if source is old else source for source in phi.sources)
+
+
+def clone_blocks(
+    blocks: Iterable[Block],
+    values: dict[Temporary, Value],
+    slots: Mapping[Slot, Slot] | None = None,
+) -> dict[Block, Block]:
+    """A copy of each block, in order and in no procedure yet.
+
+    Operands are replaced through `values`, which gains the new temporary for each result. Targets
+    and sources among `blocks` become their copies; the others stay.
+    """
+    copies = {block: Block(block.label) for block in blocks}
+    for block in copies:
+        for instruction in block.instructions:
+            if instruction.result is not None:
+                values[instruction.result] = Temporary(0)
+    for block, copy in copies.items():
+        for old in block.instructions:
+            result = None if old.result is None else values[old.result]
+            assert not isinstance(result, int)
+            copy.instructions.append(
+                Instruction(
+                    old.op,
+                    old.line,
+                    tuple([v if isinstance(v, int) else values.get(v, v) for v in old.operands]),
+                    result,
+                    slots.get(old.slot, old.slot) if slots and old.slot else old.slot,
+                    old.callee,
+                    old.condition,
+                    tuple([copies.get(target, target) for target in old.targets]),
+                    tuple([copies.get(source, source) for source in old.sources]),
+                )
+            )
+    return copies

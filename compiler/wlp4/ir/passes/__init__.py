@@ -1,0 +1,1 @@
+"""The passes of the optimiser, one to a file. Each edits a module in place."""
