@@ -38,7 +38,7 @@ def walk_stack(
         if routine is None or routine.is_runtime:
             return None
         if routine.start not in shapes:
-            shapes.update(frame_shapes(program.words, routine))
+            shapes.update(frame_shapes(program, routine))
         return (routine, shapes[address]) if address in shapes else None
 
     stack_pointer = registers[STACK] & WORD_MASK

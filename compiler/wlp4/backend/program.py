@@ -47,6 +47,9 @@ class Program:
     labels: Mapping[str, int] = field(default_factory=dict)
     """The addresses of the labels of assembly, or of the exports of MERL."""
 
+    constants: Mapping[int, int] = field(default_factory=dict)
+    """The registers that compiled code keeps at one value for the whole run."""
+
     address: int = 0
 
     is_compiled: bool = True

@@ -22,7 +22,7 @@ from wlp4.mips.assembly import Comment, Import, Instruction, Item, Label, Word
 from wlp4.mips.instructions import IMMEDIATE_RANGE, INPUT_ADDRESS, OUTPUT_ADDRESS, WORD_SIZE
 
 _CONSTANT_REGISTERS = {0: ZERO, 1: ONE, 4: FOUR}
-_RUNTIME_ROUTINES = {Op.PRINTLN: "print", Op.NEW: "new", Op.DELETE: "delete"}
+RUNTIME_ROUTINES = {Op.PRINTLN: "print", Op.NEW: "new", Op.DELETE: "delete"}
 _THROUGH_HI_AND_LO = {Op.MUL: ("mult", "mflo"), Op.DIV: ("div", "mflo"), Op.REM: ("div", "mfhi")}
 
 
@@ -30,14 +30,14 @@ class Assembly(NamedTuple):
     items: list[Item]
     variables: dict[str, tuple[FrameVariable, ...]]
     """For each procedure, in the order of their code."""
+    constants: dict[int, int | str]
+    """The registers that hold one number or label for the whole run."""
 
 
 def select_instructions(module: ir.Module) -> Assembly:
     """`wain` comes first, since a program starts at its first word."""
-    ops = {step.op for procedure in module.procedures for step in procedure.instructions()}
-    uses_heap = Op.NEW in ops or Op.DELETE in ops
-    imports = ["init"] if uses_heap else []
-    imports += [name for op, name in _RUNTIME_ROUTINES.items() if op in ops]
+    imports = runtime_imports(module)
+    uses_heap = "init" in imports
     items: list[Item] = [Import(name) for name in imports]
     variables = {}
     for number, procedure in enumerate([module.wain, *module.procedures[:-1]]):
@@ -48,7 +48,13 @@ def select_instructions(module: ir.Module) -> Assembly:
             FrameVariable(slot.name, slot.is_pointer, layout.offsets[slot] - layout.size)
             for slot in procedure.parameters + procedure.locals
         )
-    return Assembly(items, variables)
+    return Assembly(items, variables, {FOUR: 4, ONE: 1})
+
+
+def runtime_imports(module: ir.Module) -> list[str]:
+    ops = {step.op for procedure in module.procedures for step in procedure.instructions()}
+    imports = ["init"] if Op.NEW in ops or Op.DELETE in ops else []
+    return imports + [name for op, name in RUNTIME_ROUTINES.items() if op in ops]
 
 
 def procedure_label(name: str) -> str:

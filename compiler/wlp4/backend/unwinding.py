@@ -4,10 +4,9 @@ This is read off the machine code, by following it from its entry. So it needs n
 no tables from the code generator, and is right in the middle of a prologue or an epilogue.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from wlp4.backend.program import Routine
+from wlp4.backend.program import Program, Routine
 from wlp4.backend.registers import RETURN_ADDRESS, STACK
 from wlp4.mips.instructions import WORD_SIZE, decode, signed
 
@@ -32,11 +31,13 @@ class _Known(NamedTuple):
     bases: int = 0
 
 
-def frame_shapes(words: Sequence[int], procedure: Routine) -> dict[int, FrameShape]:
+def frame_shapes(program: Program, procedure: Routine) -> dict[int, FrameShape]:
     """By address. Every path to an instruction leaves the same frame, so one visit is enough."""
+    words = program.words
+    constants = {register: _Known(signed(value)) for register, value in program.constants.items()}
     shapes: dict[int, FrameShape] = {}
     paths: list[tuple[int, dict[int, _Known], int | None]] = [
-        (procedure.start, {STACK: _Known(0, bases=1)}, None)
+        (procedure.start, {**constants, STACK: _Known(0, bases=1)}, None)
     ]
     while paths:
         address, known, saved = paths.pop()
@@ -65,7 +66,8 @@ def frame_shapes(words: Sequence[int], procedure: Routine) -> dict[int, FrameSha
                     break
                 address = known[s].number
             elif name == "jalr":
-                known = {STACK: known[STACK]}
+                # Whatever is used after a call without being set again, the call has kept.
+                known.pop(RETURN_ADDRESS, None)
             else:
                 known.pop(t if name == "lw" else d, None)
     return shapes

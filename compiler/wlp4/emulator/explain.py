@@ -136,7 +136,7 @@ def _skip_recursion(
     """
     sites = {
         call + WORD_SIZE: (shape.depth // WORD_SIZE, shape.return_address_offset // WORD_SIZE)
-        for call, shape in frame_shapes(program.words, frame.routine).items()
+        for call, shape in frame_shapes(program, frame.routine).items()
         if shape.callee == frame.routine.start and shape.return_address_offset is not None
     }
     site, base, top = frame.address + WORD_SIZE, frame.base // WORD_SIZE, MEMORY_SIZE // WORD_SIZE

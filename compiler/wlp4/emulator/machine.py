@@ -39,7 +39,7 @@ class Machine:
         counting: bool = False,
     ) -> None:
         # The system zeroes an anonymous mapping page by page, as it is used: it is free to make.
-        self.memory = memoryview(mmap.mmap(-1, MEMORY_SIZE)).cast("I")
+        self.memory = memoryview(mmap.mmap(-1, MEMORY_SIZE, access=mmap.ACCESS_COPY)).cast("I")
         """The word at `address` is `memory[address // 4]`."""
         self.registers = [0] * REGISTER_COUNT
         self.registers[30] = MEMORY_SIZE

@@ -1,0 +1,1 @@
+"""From optimised IR to MIPS, with registers allocated. Private."""
