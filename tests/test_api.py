@@ -59,3 +59,11 @@ def test_limits():
 def test_what_cannot_run_is_a_value_error(source, args, message):
     with pytest.raises(ValueError, match=message):
         wlp4.run(source, args)
+
+
+def test_optimised_runs_take_fewer_steps():
+    source = "int wain(int a, int b) { while (a < b) { a = a + 1; } return a; }"
+    plain, *optimised = (wlp4.run(source, [0, 50], optimisation=o) for o in ("O0", "O2", "Os"))
+    for result in optimised:
+        assert result.return_value == plain.return_value == 50
+        assert result.steps < plain.steps

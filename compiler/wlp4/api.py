@@ -45,6 +45,7 @@ def run(
     stdin: bytes = b"",
     max_steps: int | None = None,
     heap_size: int | None = None,
+    optimisation: Literal["O0", "O2", "Os"] = "O0",
 ) -> RunResult:
     """Compile a program and run it on `args`: `wain`'s two integers, or its array's elements.
 
@@ -58,7 +59,8 @@ def run(
     problems = problems_of(document)
     if has_errors(document.diagnostics()):
         return RunResult("invalid", None, b"", 0, None, problems)
-    program = compile_program(document, DEFAULT_HEAP if heap_size is None else heap_size)
+    heap_size = DEFAULT_HEAP if heap_size is None else heap_size
+    program = compile_program(document, heap_size, optimisation)
     stdout = BytesIO()
     status, value, steps, fault = run_program(program, args, BytesIO(stdin), stdout, max_steps)
     return RunResult(status, value, stdout.getvalue(), steps, fault, problems)

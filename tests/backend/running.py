@@ -5,7 +5,8 @@ import io
 from tests.gxx import Result
 from wlp4.backend.driver import compile_program, compile_to_ir
 from wlp4.emulator.session import run_program
-from wlp4.ir.checker import check_module
+from wlp4.ir.checker import MalformedCodeError, check_module
+from wlp4.ir.pipeline import make_names_unique
 from wlp4.semantics.document import Document
 
 MAX_STEPS = 50_000_000
@@ -18,7 +19,16 @@ def wain(body, before=""):
 def build(source, **options):
     document = Document(source)
     check_module(compile_to_ir(document))
-    return compile_program(document, **options)
+    return compile_program(document, after=check_pass, **options)
+
+
+def check_pass(name, module):
+    make_names_unique(module)
+    try:
+        check_module(module)
+    except MalformedCodeError as error:
+        error.add_note(f"after {name}")
+        raise
 
 
 def attempt(program, args=(0, 0), stdin=b""):
@@ -33,5 +43,5 @@ def result_of(program, args=(0, 0), stdin=b""):
     return Result(stdout, outcome.return_value)
 
 
-def run(source, args=(0, 0), stdin=b""):
-    return result_of(build(source), args, stdin)
+def run(source, args=(0, 0), stdin=b"", level="O0"):
+    return result_of(build(source, level=level), args, stdin)

@@ -7,9 +7,10 @@ import pytest
 from tests.backend.running import run
 from tests.gxx import Case, needs_gxx, run_with_gxx
 from tests.program_generator import generate
+from wlp4.backend.driver import LEVELS
 
-SEEDS = int(os.environ.get("WLP4_TEST_SEEDS", "80"))
-BATCH = 40
+SEEDS = int(os.environ.get("WLP4_TEST_SEEDS", "40"))
+BATCH = 20
 
 
 @needs_gxx
@@ -18,7 +19,8 @@ def test_generated_programs_agree(first):
     sizes = {seed: 4 + seed % 16 for seed in range(first, first + BATCH)}
     cases = [generate(seed, size) for seed, size in sizes.items()]
     for recipe, case, expected in zip(sizes.items(), cases, run_with_gxx(cases), strict=True):
-        assert run(*case) == expected, f"generate{recipe}"
+        for level in LEVELS:
+            assert run(*case, level=level) == expected, f"generate{recipe} at -{level}"
 
 
 @needs_gxx

@@ -25,8 +25,8 @@ int digits(int x, int y, int z) { return 100 * x + 10 * y + z; }
         ),
     ],
 )
-def test_calls_happen_from_left_to_right(body):
-    assert run(wain(body, HELPERS)).stdout == b"123"
+def test_calls_happen_from_left_to_right(body, level):
+    assert run(wain(body, HELPERS), level=level).stdout == b"123"
 
 
 @pytest.mark.parametrize(
@@ -41,8 +41,8 @@ def test_calls_happen_from_left_to_right(body):
         ("return getchar() - getchar();", ord("x") - ord("z")),
     ],
 )
-def test_a_value_is_taken_when_it_is_reached(body, expected):
-    assert run(wain(body, HELPERS), (1, 2), b"xz").returns == expected
+def test_a_value_is_taken_when_it_is_reached(body, expected, level):
+    assert run(wain(body, HELPERS), (1, 2), b"xz", level=level).returns == expected
 
 
 @pytest.mark.parametrize(
@@ -59,8 +59,8 @@ def test_a_value_is_taken_when_it_is_reached(body, expected):
         ("a = 1 % b; return 0;", b""),
     ],
 )
-def test_faults_come_in_their_turn(body, written):
-    outcome, stdout = attempt(build(wain(f"int* p = NULL; {body}", HELPERS)))
+def test_faults_come_in_their_turn(body, written, level):
+    outcome, stdout = attempt(build(wain(f"int* p = NULL; {body}", HELPERS), level=level))
     assert (outcome.status, stdout) == ("fault", written)
 
 
@@ -78,23 +78,23 @@ def test_faults_come_in_their_turn(body, written):
         "(p - 3) - p == 0 - 3",
     ],
 )
-def test_pointers(test):
+def test_pointers(test, level):
     body = f"int* p = NULL; delete [] p; if ({test}) {{ a = 1; }} else {{}} return a;"
-    assert run(wain(body)).returns == 1
+    assert run(wain(body), level=level).returns == 1
 
 
 @pytest.mark.parametrize(("heap_size", "fits"), [(4096, 0), (16384, 1)])
-def test_heap_size(heap_size, fits):
+def test_heap_size(heap_size, fits, level):
     source = wain("if (new int[2000] != NULL) { a = 1; } else {} return a;")
-    assert result_of(build(source, heap_size=heap_size)).returns == fits
+    assert result_of(build(source, heap_size=heap_size, level=level)).returns == fits
 
 
-def test_locals_start_afresh_on_each_call():
+def test_locals_start_afresh_on_each_call(level):
     count = "int count() { int n = 1; n = n + 1; return n; }"
-    assert run(wain("return count() + count();", count)).returns == 4
+    assert run(wain("return count() + count();", count), level=level).returns == 4
 
 
 @pytest.mark.parametrize("name", ["print", "init", "Fwain", "while1p0", "add", "printFreeList"])
-def test_any_procedure_name(name):
+def test_any_procedure_name(name, level):
     body = f"while (a < 1) {{ println({name}(new int[1])); a = 1; }} return 0;"
-    assert run(wain(body, f"int {name}(int* p) {{ return 7; }}")).stdout == b"7\n"
+    assert run(wain(body, f"int {name}(int* p) {{ return 7; }}"), level=level).stdout == b"7\n"

@@ -84,12 +84,18 @@ next: .word 0 / end:""")
 
 @pytest.mark.parametrize("placement", [OLDER, NEWER], ids=["older", "newer"])
 @pytest.mark.parametrize("is_array", [False, True])
-def test_our_code_with_the_course_allocators(placement, is_array):
+def test_our_code_with_the_course_allocators(placement, is_array, level):
     parameter, first, second = ("int*", "*a", "*(a + 1)") if is_array else ("int", "a", "b")
     source = f"""int wain({parameter} a, int b) {{
         int* p = NULL; int* q = NULL;
         p = new int[3]; *p = {first}; q = new int[1024];
         if (q == NULL) {{ println(*p); }} else {{}}
         delete [] q; delete [] p; println({second}); return 0; }}"""
-    linked = link([compile_to_merl(Document(source)), print_module(), course_allocator(placement)])
-    assert run(load(linked), [-7, 2**30 + 1], is_array) == b"-7\n1073741825\n"
+    linked = link(
+        [
+            compile_to_merl(Document(source), level=level),
+            print_module(),
+            course_allocator(placement),
+        ]
+    )
+    assert run(load(linked), [-7, 2**30 + 1], is_array, level=level) == b"-7\n1073741825\n"

@@ -45,35 +45,37 @@ print:  sw $31, -4($30)
         ("a = *new int[1];", ["init", "new"], ["print", "init", "new", "delete", "printFreeList"]),
     ],
 )
-def test_only_the_runtime_that_is_needed(body, imports, linked):
+def test_only_the_runtime_that_is_needed(body, imports, linked, level):
     source = wain(f"{body} return 0;")
-    items = compile_to_assembly(Document(source))
+    items = compile_to_assembly(Document(source), level)
     assert [item.name for item in items if isinstance(item, Import)] == imports
-    program = build(source)
+    program = build(source, level=level)
     assert [routine.name for routine in program.routines] == ["wain", *linked]
     assert (program.heap_size > 0) == ("init" in imports)
 
 
 @pytest.mark.parametrize(("first", "given_to_init"), [("int", [100, 0]), ("int*", [100, 5])])
-def test_the_runtime_is_called_by_the_course_convention(first, given_to_init):
+def test_the_runtime_is_called_by_the_course_convention(first, given_to_init, level):
     source = f"""
     int f(int n) {{ int x = 30; println(n); delete [] new int[n]; return n + x; }}
     int wain({first} a, int n) {{ return n * 100 + f(n); }}
     """
     runtime, _ = assemble_source(STRICT_RUNTIME)
     stdout = io.BytesIO()
-    machine = Machine(link([compile_to_merl(Document(source)), runtime]).words, stdout=stdout)
+    machine = Machine(
+        link([compile_to_merl(Document(source), level=level), runtime]).words, stdout=stdout
+    )
     machine.pass_integers(100, 5)
     assert machine.run(1000)
     assert list(stdout.getvalue()) == given_to_init
     assert (machine.registers[3], machine.registers[30]) == (535, MEMORY_SIZE)
 
 
-def test_printed_assembly_assembles_to_the_same_code():
+def test_printed_assembly_assembles_to_the_same_code(level):
     document = Document(generate(0).source)
-    module, errors = assemble_source(format_assembly(compile_to_assembly(document)))
+    module, errors = assemble_source(format_assembly(compile_to_assembly(document, level)))
     assert not errors
-    assert module.words == compile_to_merl(document).words
+    assert module.words == compile_to_merl(document, level).words
 
 
 def test_every_word_has_its_line():
@@ -92,6 +94,7 @@ def test_every_word_has_its_line():
         (wain("return c;"), {}, "has errors"),
         ("long wain(long a, long b) { return a; }", {}, "64-bit dialect"),
         (wain("return a;"), {"heap_size": MEMORY_SIZE}, "the heap must be"),
+        (wain("return a;"), {"level": "O3"}, "one of O0, O2, Os"),
     ],
 )
 def test_refusals(source, options, complaint):

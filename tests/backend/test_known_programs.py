@@ -14,19 +14,19 @@ CORPUS_RUNS = {
 }
 
 
-def check(source, runs):
-    program = build(source)
+def check(source, runs, level):
+    program = build(source, level=level)
     for run in runs:
         result = result_of(program, run["args"], run["stdin"].encode("latin-1"))
         assert result == (run["stdout"].encode("latin-1"), run["returns"]), run["args"]
 
 
 @pytest.mark.parametrize("name", BENCHMARKS)
-def test_benchmark(name):
-    check((PROGRAMS / f"{name}.wlp4").read_text(encoding="utf-8"), [BENCHMARKS[name]])
+def test_benchmark(name, level):
+    check((PROGRAMS / f"{name}.wlp4").read_text(encoding="utf-8"), [BENCHMARKS[name]], level=level)
 
 
 @needs_corpus
 @pytest.mark.parametrize("name", CORPUS_RUNS)
-def test_corpus(name):
-    check(corpus_bytes(name).decode("utf-8-sig", "replace"), CORPUS_RUNS[name])
+def test_corpus(name, level):
+    check(corpus_bytes(name).decode("utf-8-sig", "replace"), CORPUS_RUNS[name], level=level)

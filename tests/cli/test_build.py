@@ -1,6 +1,11 @@
+import re
+import subprocess
+import sys
+
 import pytest
 
 from wlp4.emulator.machine import Machine
+from wlp4.ir.pipeline import PASSES
 from wlp4.mips.merl import read_merl
 from wlp4.mips.module import unpack_words
 from wlp4.mips.source import assemble_source
@@ -26,6 +31,53 @@ def test_three_address_code(wlp4):
     assert wlp4("build - --emit ir", stdin=PROGRAM.encode()).stdout.startswith(b"procedure wain")
 
 
+LOOP = "int wain(int a, int b) { while (a < b) { a = a + 2 * 3; } return a; }"
+
+
+def test_build_optimises_and_run_does_not(wlp4):
+    built = wlp4("build p.wlp4", LOOP)
+    assert built == wlp4("build p.wlp4 -O2")
+    assert len(built.stdout) < len(wlp4("build p.wlp4 -O0").stdout)
+    ran = wlp4("run p.wlp4 0 9 --stats")
+    assert ran == wlp4("run p.wlp4 0 9 --stats -O0") != wlp4("run p.wlp4 0 9 --stats -O2")
+
+
+def test_flow_graphs(wlp4):
+    graph = wlp4("build p.wlp4 -O0 --emit cfg", LOOP).stdout.decode()
+    nodes = set(re.findall(r'^ +(".*?") \[label', graph, re.MULTILINE))
+    edges = re.findall(r'(".*?") -> (".*?")(?: \[label="(.*)"\])?;', graph)
+    assert len(nodes) == 4
+    assert {end for edge in edges for end in edge[:2]} == nodes
+    assert sorted(edge[2] for edge in edges) == ["", "", "no", "yes"]
+
+
+def test_dump_after_a_pass(wlp4):
+    result = wlp4("build p.wlp4 --dump-after promote_variables", LOOP)
+    assert result.stdout == wlp4("build p.wlp4").stdout
+    assert set(re.findall(r"; after (\w+)", result.stderr)) == {"promote_variables"}
+    assert "phi" in result.stderr
+
+
+def test_the_last_dump_is_the_optimised_code(wlp4):
+    result = wlp4("build p.wlp4 --emit ir --dump-after all", LOOP)
+    assert result.stderr.count("; after") == len(PASSES)
+    assert result.stderr.endswith(f"{len(PASSES)}\n{result.stdout.decode()}\n")
+
+
+@pytest.mark.parametrize("level", ["-O2", "-Os"])
+def test_the_collector_needs_plain_code(wlp4, level):
+    result = wlp4(f"run p.wlp4 1 2 --gc {level}", PROGRAM)
+    assert (result.status, result.stdout) == (2, b"")
+    assert "--gc needs -O0" in result.stderr
+
+
+@pytest.mark.parametrize(("level", "loaded"), [("-O0", False), ("-O2", True)])
+def test_the_optimiser_is_loaded_only_when_it_is_used(level, loaded):
+    command = [sys.executable, "-X", "importtime", "-m", "wlp4", "run", level, "-", "1", "2"]
+    imports = subprocess.run(command, input=LOOP, capture_output=True, text=True, check=True).stderr
+    assert ("wlp4.ir.passes" in imports) == ("wlp4.backend.optimising" in imports) == loaded
+
+
 def test_a_file_gets_what_stdout_would(wlp4, tmp_path):
     assert wlp4("build p.wlp4 -o out", PROGRAM, terminal=True) == (0, b"", "")
     assert (tmp_path / "out").read_bytes() == wlp4("build p.wlp4").stdout
@@ -42,6 +94,8 @@ def test_errors_leave_the_old_output(wlp4, tmp_path):
     [
         ("", "mips output is binary"),
         ("--emit merl", "merl output is binary"),
+        ("--dump-after fold", "there is no pass `fold`; the passes are "),
+        ("--dump-after all -O0", "--dump-after needs -O2 or -Os"),
         ("-o ./p.wlp4", "will not write over the program"),
         ("-o .", "cannot write .: it is a folder"),
         ("-o no/out", "cannot write no/out: no such file or directory"),

@@ -42,6 +42,13 @@ def test_a_long_run_shows_progress_and_erases_it(wlp4):
     assert screen(stderr) == ["wain returned 7", ""]
 
 
+@pytest.mark.parametrize("command", ["build p.wlp4 -o out", "run p.wlp4 100000 0 -Os"])
+def test_the_optimiser_shows_progress_and_erases_it(wlp4, command):
+    stderr = wlp4(command, SPIN.format(""), terminal=True).stderr
+    assert "\roptimising p.wlp4: pass 2 of " in stderr
+    assert "optimising" not in "".join(screen(stderr))
+
+
 def test_emu_shows_progress(wlp4, tmp_path):
     (tmp_path / "p.asm").write_text("loop: beq $0, $0, loop")
     stderr = wlp4("emu stdin p.asm --max-steps 500000", terminal=True).stderr

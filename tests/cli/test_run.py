@@ -95,7 +95,7 @@ def test_stats_give_the_steps_that_the_limit_counts(wlp4):
     steps, size = map(
         int, re.fullmatch(stats, wlp4("run p.wlp4 5 --stats", LENGTH).stderr).groups()
     )
-    assert size == len(wlp4("build p.wlp4").stdout)
+    assert size == len(wlp4("build -O0 p.wlp4").stdout)
     assert wlp4(f"run p.wlp4 5 --max-steps {steps}").status == 0
     stopped = wlp4(f"run p.wlp4 5 --max-steps {steps - 1}")
     assert (stopped.status, stopped.stdout) == (4, b"5\n")

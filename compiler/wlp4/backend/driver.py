@@ -1,6 +1,6 @@
 """From a document without errors to a program that can run, one stage at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from wlp4.backend.program import Program, Routine
@@ -16,10 +16,14 @@ from wlp4.mips.module import Module
 from wlp4.semantics.document import Document
 from wlp4.text.diagnostics import has_errors
 
-LEVELS: tuple[str, ...] = ("O0",)
+LEVELS: tuple[str, ...] = ("O0", "O2", "Os")
 """The optimisation levels. The command line and the editors offer exactly these."""
 
 DEFAULT_LEVEL = "O0"
+"""It starts soonest: the optimiser is not even imported."""
+
+AfterPass = Callable[[str, ir.Module], None]
+"""Called after each pass of the optimiser, with its name and what it left."""
 
 
 class CompileError(ValueError):
@@ -36,34 +40,51 @@ class DialectError(CompileError):
         )
 
 
-def compile_to_ir(document: Document, level: str = DEFAULT_LEVEL) -> ir.Module:
+def compile_to_ir(
+    document: Document, level: str = DEFAULT_LEVEL, after: AfterPass | None = None
+) -> ir.Module:
     if level not in LEVELS:
-        raise CompileError(f"the optimisation level must be {' or '.join(LEVELS)}, not {level}")
+        raise CompileError(
+            f"the optimisation level must be one of {', '.join(LEVELS)}, not {level}"
+        )
     if has_errors(document.diagnostics()):
         raise CompileError("the program has errors")
     if document.dialect != "int":
         raise DialectError
-    return lower(document, WORD_SIZE)
+    code = lower(document, WORD_SIZE)
+    if level != "O0":
+        from wlp4.ir.pipeline import optimise
+
+        optimise(code, _goal(level), after)
+    return code
 
 
-def compile_to_assembly(document: Document, level: str = DEFAULT_LEVEL) -> list[Item]:
+def compile_to_assembly(
+    document: Document, level: str = DEFAULT_LEVEL, after: AfterPass | None = None
+) -> list[Item]:
     """It imports the runtime. An item's `origin` is its source line, counted from 1."""
-    return select_instructions(compile_to_ir(document, level)).items
+    return _translate(compile_to_ir(document, level, after), level).items
 
 
-def compile_to_merl(document: Document, level: str = DEFAULT_LEVEL) -> Module:
+def compile_to_merl(
+    document: Document, level: str = DEFAULT_LEVEL, after: AfterPass | None = None
+) -> Module:
     """It imports the runtime. `write_merl` makes a file of it."""
-    return assemble(compile_to_assembly(document, level))
+    return assemble(compile_to_assembly(document, level, after))
 
 
 def compile_program(
-    document: Document, heap_size: int = DEFAULT_HEAP, level: str = DEFAULT_LEVEL, gc: bool = False
+    document: Document,
+    heap_size: int = DEFAULT_HEAP,
+    level: str = DEFAULT_LEVEL,
+    gc: bool = False,
+    after: AfterPass | None = None,
 ) -> Program:
     """Linked with as much of the runtime as it uses. With `gc`, its allocator collects garbage."""
     if not 0 <= heap_size <= MAX_HEAP:
         raise CompileError(f"the heap must be from 0 to {MAX_HEAP:,} bytes, not {heap_size:,}")
-    code = compile_to_ir(document, level)
-    assembly = select_instructions(code)
+    code = compile_to_ir(document, level, after)
+    assembly = _translate(code, level)
     compiled = assemble(assembly.items)
     imported = {symbol.name for symbol in compiled.imports}
     uses_heap = "init" in imported
@@ -84,7 +105,23 @@ def compile_program(
         heap_size=heap_size if uses_heap else 0,
         lines=[item.origin for item in compiled.items if item and item.origin],
         routines=list(_routines(assembly, linked)),
+        constants={
+            register: linked.labels[value] if isinstance(value, str) else value
+            for register, value in assembly.constants.items()
+        },
     )
+
+
+def _goal(level: str) -> ir.Goal:
+    return ir.Goal.SIZE if level == "Os" else ir.Goal.SPEED
+
+
+def _translate(code: ir.Module, level: str) -> Assembly:
+    if level == "O0":
+        return select_instructions(code)
+    from wlp4.backend.optimising.generate import generate
+
+    return generate(code, _goal(level))
 
 
 def _routines(assembly: Assembly, linked: Module) -> Iterator[Routine]:

@@ -1,17 +1,26 @@
 """`wlp4 build`."""
 
+import argparse
 import sys
 from contextlib import suppress
-from functools import partial
+from itertools import count
 from pathlib import Path
 
-from wlp4.backend.driver import compile_program, compile_to_assembly, compile_to_ir, compile_to_merl
+from wlp4.backend.driver import (
+    AfterPass,
+    compile_program,
+    compile_to_assembly,
+    compile_to_ir,
+    compile_to_merl,
+)
 from wlp4.cli.arguments import command_parser
-from wlp4.cli.compiling import add_compiler_arguments, compile_source
+from wlp4.cli.compiling import add_compiler_arguments, compile_source, optimiser_progress
 from wlp4.cli.sources import STANDARD_STREAM, save
 from wlp4.cli.stage_input import checked_program, stage_input
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import write_bytes
+from wlp4.ir.code import Module
+from wlp4.ir.graphviz import format_flow_graphs
 from wlp4.ir.printer import format_module
 from wlp4.mips.assembly import format_assembly
 from wlp4.mips.merl import write_merl
@@ -21,25 +30,33 @@ from wlp4.semantics.document import Document
 
 def build_command(argv: list[str]) -> Status:
     parser = command_parser(
-        "build", "Compile a WLP4 program.", "gcd.wlp4 -o gcd.mips", "gcd.wlp4 --emit asm"
+        "build", "Compile a WLP4 program.", "gcd.wlp4 -o gcd.mips", "gcd.wlp4 -Os --emit asm"
     )
-    add_compiler_arguments(parser, any_stage=True)
+    add_compiler_arguments(parser, any_stage=True, level="O2")
     parser.add_argument(
         "--emit",
-        choices=["asm", "merl", "mips", "ir"],
+        choices=["asm", "merl", "mips", "ir", "cfg"],
         default="mips",
         help="assembly or MERL that imports the runtime, machine code that is linked and ready "
-        "to run (the default), or the compiler's three-address code",
+        "to run (the default), the compiler's three-address code, or its flow graphs for Graphviz",
+    )
+    parser.add_argument(
+        "--dump-after",
+        metavar="PASS",
+        help="show the three-address code on stderr after each run of this pass, or of `all`",
     )
     parser.add_argument(
         "-o", dest="out", default=STANDARD_STREAM, metavar="OUT", help="the default is stdout"
     )
     options = parser.parse_intermixed_args(argv)
+    dump = None if options.dump_after is None else _dumper(options.dump_after, options.level)
 
     with stage_input(options.file) as given:
         source, document = checked_program(given)
-        emit = partial(_emit, form=options.emit, heap_size=options.heap, level=options.level)
-        result = compile_source(source, emit, document=document)
+        with optimiser_progress(source.name) as show:
+            result = compile_source(
+                source, lambda valid: _emit(valid, options, dump or show), document=document
+            )
     if options.out != STANDARD_STREAM:
         _save(result, options.out, options.file)
     elif options.emit in ("merl", "mips") and sys.stdout.isatty():
@@ -51,16 +68,39 @@ def build_command(argv: list[str]) -> Status:
     return Status.DONE
 
 
-def _emit(document: Document, form: str, heap_size: int, level: str) -> bytes:
-    match form:
+def _emit(document: Document, options: argparse.Namespace, after: AfterPass) -> bytes:
+    level = options.level
+    match options.emit:
+        case "cfg":
+            return format_flow_graphs(compile_to_ir(document, level, after)).encode()
         case "ir":
-            return format_module(compile_to_ir(document, level)).encode()
+            return format_module(compile_to_ir(document, level, after)).encode()
         case "asm":
-            return format_assembly(compile_to_assembly(document, level)).encode()
+            return format_assembly(compile_to_assembly(document, level, after)).encode()
         case "merl":
-            return write_merl(compile_to_merl(document, level))
+            return write_merl(compile_to_merl(document, level, after))
         case _:
-            return pack_words(compile_program(document, heap_size, level).words)
+            return pack_words(compile_program(document, options.heap, level, after=after).words)
+
+
+def _dumper(wanted: str, level: str) -> AfterPass:
+    if level == "O0":
+        raise CommandError("--dump-after needs -O2 or -Os: at -O0 no pass runs")
+    from wlp4.ir.pipeline import PASSES, make_names_unique
+
+    names = dict.fromkeys(run.__name__ for run in PASSES)
+    if wanted != "all" and wanted not in names:
+        raise CommandError(f"there is no pass `{wanted}`; the passes are {', '.join(names)}")
+    numbers = count(1)
+
+    def dump(name: str, module: Module) -> None:
+        number = next(numbers)
+        if wanted in (name, "all"):
+            make_names_unique(module)
+            print(f"; after {name}, pass {number} of {len(PASSES)}", file=sys.stderr)
+            print(format_module(module), file=sys.stderr)
+
+    return dump
 
 
 def _save(result: bytes, out: str, source_path: str) -> None:

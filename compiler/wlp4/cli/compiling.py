@@ -3,15 +3,18 @@
 import argparse
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import count
 from typing import TypeVar
 
-from wlp4.backend.driver import DEFAULT_LEVEL, LEVELS, CompileError, DialectError
+from wlp4.backend.driver import DEFAULT_LEVEL, LEVELS, AfterPass, CompileError, DialectError
 from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP
 from wlp4.cli.arguments import integer
 from wlp4.cli.collector import collector_paused
 from wlp4.cli.documents import valid_document
 from wlp4.cli.excerpts import print_diagnostics
+from wlp4.cli.progress import ProgressLine
 from wlp4.cli.sources import STANDARD_STREAM, Source
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import say
@@ -22,7 +25,9 @@ from wlp4.text.diagnostics import apply_edits
 T = TypeVar("T")
 
 
-def add_compiler_arguments(parser: argparse.ArgumentParser, any_stage: bool = False) -> None:
+def add_compiler_arguments(
+    parser: argparse.ArgumentParser, any_stage: bool = False, level: str = DEFAULT_LEVEL
+) -> None:
     if any_stage:
         about = "source, tokens, .wlp4i or .wlp4ti; the default is stdin"
         parser.add_argument("file", nargs="?", default=STANDARD_STREAM, metavar="FILE", help=about)
@@ -33,9 +38,9 @@ def add_compiler_arguments(parser: argparse.ArgumentParser, any_stage: bool = Fa
         dest="level",
         type=lambda suffix: f"O{suffix}",
         choices=LEVELS,
-        default=DEFAULT_LEVEL.removeprefix("O"),
+        default=level.removeprefix("O"),
         metavar="LEVEL",
-        help="-O0: do not optimise (the default)",
+        help=f"-O0: do not optimise; -O2: fewest steps; -Os: fewest bytes. The default is -{level}",
     )
     parser.add_argument(
         "--heap",
@@ -65,6 +70,22 @@ def compile_source(
         return compiler(document)
     except CompileError as error:
         raise CommandError(f"{source.name}: {error}", Status.INVALID_INPUT) from None
+
+
+@contextmanager
+def optimiser_progress(name: str) -> Iterator[AfterPass]:
+    """Shows on a terminal how far the optimiser has got with the file `name`."""
+    passes_run = count(1)
+
+    def show(*_: object) -> None:
+        from wlp4.ir.pipeline import PASSES
+
+        done = next(passes_run)
+        doing = f"pass {done + 1} of {len(PASSES)}" if done < len(PASSES) else "choosing registers"
+        line.show(f"optimising {name}: {doing}")
+
+    with ProgressLine() as line:
+        yield show
 
 
 def _converted(

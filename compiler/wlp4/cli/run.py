@@ -8,7 +8,7 @@ from typing import BinaryIO, cast
 from wlp4.backend.driver import compile_program
 from wlp4.backend.program import Program
 from wlp4.cli.arguments import command_parser, integer
-from wlp4.cli.compiling import add_compiler_arguments, compile_source
+from wlp4.cli.compiling import add_compiler_arguments, compile_source, optimiser_progress
 from wlp4.cli.excerpts import heading, source_line
 from wlp4.cli.measurements import print_profile, print_stats
 from wlp4.cli.programs import ProgramFile, load_program, read_program_file
@@ -58,11 +58,14 @@ def run_command(argv: list[str]) -> Status:
 def _compile(file: ProgramFile, options: argparse.Namespace, can_ask: bool) -> Program:
     if options.gc and options.level != "O0":
         raise CommandError("--gc needs -O0: optimised code may hide a pointer from the collector")
-    program = compile_source(
-        file.source(),
-        lambda document: compile_program(document, options.heap, options.level, gc=options.gc),
-        _confirm if can_ask and sys.stderr.isatty() else None,
-    )
+    with optimiser_progress(file.name) as show:
+        program = compile_source(
+            file.source(),
+            lambda document: compile_program(
+                document, options.heap, options.level, options.gc, show
+            ),
+            _confirm if can_ask and sys.stderr.isatty() else None,
+        )
     if options.array and not program.takes_array:
         raise CommandError(f"{file.name}: wain takes two integers, so --array does not apply")
     return program

@@ -1,0 +1,9 @@
+import pytest
+
+from wlp4.backend.driver import LEVELS
+
+
+@pytest.fixture(params=LEVELS)
+def level(request):
+    """A test that asks for this runs once at each optimisation level."""
+    return request.param
