@@ -1,0 +1,172 @@
+"""Value numbering, of arithmetic and of what memory holds.
+
+Any two pointers may be equal, even from different allocations, since `base + (node - base)` reaches
+`node`. Only two offsets from one pointer, or two variables, are known to be different words.
+"""
+
+from collections.abc import Hashable
+
+from wlp4.ir.analysis.dominators import Dominators
+from wlp4.ir.analysis.effects import Effects, procedure_effects
+from wlp4.ir.analysis.graph import reverse_postorder
+from wlp4.ir.analysis.loops import Loops
+from wlp4.ir.arithmetic import ARITHMETIC
+from wlp4.ir.code import Block, Goal, Instruction, Module, Op, Procedure, Slot, Temporary, Value
+from wlp4.ir.editing import substitute
+
+_MOST_WORDS = 32
+"""Memory is copied at each block, so only the latest words are remembered."""
+
+_FARTHEST_OFFSET = 1 << 15
+"""Smaller offsets cannot wrap round and meet."""
+
+_Place = tuple[Slot | Value, int]
+"""A base, and an offset from it."""
+
+_Memory = dict[_Place, Value]
+
+
+def number_values(module: Module, goal: Goal) -> None:
+    """Reuse what was already computed, loaded or stored."""
+    effects = procedure_effects(module)
+    for procedure in module.procedures:
+        numbering = _Numbering(procedure, effects)
+        for block in reverse_postorder(procedure):
+            numbering.visit(block)
+        substitute(procedure, numbering.replacements)
+
+
+class _Numbering:
+    def __init__(self, procedure: Procedure, effects: dict[str, Effects]) -> None:
+        self.effects = effects
+        self.dominators = Dominators(procedure)
+        self.quiet_headers = self.headers_of_loops_that_never_write(procedure)
+        self.replacements: dict[Temporary, Value] = {}
+        self.computed: dict[Hashable, tuple[Block, Temporary]] = {}
+        self.places: dict[Value, _Place] = {}
+        self.memory_after: dict[Block, _Memory] = {}
+
+    def visit(self, block: Block) -> None:
+        memory = self.memory_before(block)
+        kept = []
+        for instruction in block.instructions:
+            instruction.operands = tuple([self.current(each) for each in instruction.operands])
+            if instruction.op in (Op.LOAD, Op.GET, Op.STORE, Op.SET):
+                needed = self.access(instruction, memory)
+            else:
+                needed = self.compute(instruction, block)
+                if self.writes(instruction):
+                    memory.clear()
+            if needed:
+                kept.append(instruction)
+        block.instructions = kept
+        self.memory_after[block] = memory
+
+    def current(self, value: Value) -> Value:
+        return value if isinstance(value, int) else self.replacements.get(value, value)
+
+    # Arithmetic
+
+    def compute(self, instruction: Instruction, block: Block) -> bool:
+        """Whether it is still needed. A repeat cannot fault: the first would have done so."""
+        result = instruction.result
+        if result is None:
+            return True
+        if instruction.op is Op.COPY:
+            self.replacements[result] = instruction.operands[0]
+            return False
+        if (key := self.key(instruction, block)) is None:
+            return True
+        earlier = self.computed.get(key)
+        if earlier is not None and self.dominators.dominates(earlier[0], block):
+            self.replacements[result] = earlier[1]
+            return False
+        self.computed[key] = block, result
+        match instruction.op, instruction.operands:
+            case Op.ADDRESS, _ if instruction.slot is not None:
+                self.places[result] = instruction.slot, 0
+            case Op.ADD, (pointer, int(step)):
+                base, offset = self.place(pointer)
+                if abs(offset + step) < _FARTHEST_OFFSET:
+                    self.places[result] = base, offset + step
+        return True
+
+    def key(self, instruction: Instruction, block: Block) -> Hashable:
+        """Equal for instructions that give the same result. None if there is no telling."""
+        op, operands = instruction.op, instruction.operands
+        if op is Op.ADD or op is Op.MUL:
+            return op, frozenset(operands)
+        if op in ARITHMETIC or op is Op.ADDRESS:
+            return op, operands, instruction.slot
+        if op is Op.PHI:
+            return block, frozenset(zip(instruction.sources, operands, strict=True))
+        if instruction.callee is not None:
+            effects = self.effects[instruction.callee]
+            if not (effects.reads or effects.writes or effects.does_io):
+                return instruction.callee, operands
+        return None
+
+    # Memory
+
+    def access(self, instruction: Instruction, memory: _Memory) -> bool:
+        """Whether it is still needed. A word that is remembered was reached without a fault."""
+        operands = instruction.operands
+        place = self.place(operands[0]) if instruction.slot is None else (instruction.slot, 0)
+        known = memory.get(place)
+        if instruction.result is not None:
+            if known is not None:
+                self.replacements[instruction.result] = known
+                return False
+            memory[place] = instruction.result
+        else:
+            stored = operands[-1]
+            if known == stored:
+                return False
+            for other, value in list(memory.items()):
+                if value != stored and _may_alias(place, other):
+                    del memory[other]
+            memory[place] = stored
+        if len(memory) > _MOST_WORDS:
+            del memory[next(iter(memory))]
+        return True
+
+    def place(self, address: Value) -> _Place:
+        return self.places.get(address, (address, 0))
+
+    def memory_before(self, block: Block) -> _Memory:
+        """What every way in agrees on."""
+        sources = self.dominators.predecessors[block]
+        seen = [self.memory_after[each] for each in sources if each in self.memory_after]
+        unseen = [each for each in sources if each not in self.memory_after]
+        if not seen or not all(self.is_quiet_latch(each, block) for each in unseen):
+            return {}
+        first, *others = seen
+        return {
+            place: value
+            for place, value in first.items()
+            if all(other.get(place) == value for other in others)
+        }
+
+    def is_quiet_latch(self, source: Block, header: Block) -> bool:
+        return header in self.quiet_headers and self.dominators.dominates(header, source)
+
+    def headers_of_loops_that_never_write(self, procedure: Procedure) -> set[Block]:
+        quiet: set[Block] = set()
+        for loop in Loops(procedure, self.dominators).inner_first:
+            code = (each for block in loop.own_blocks for each in block.instructions)
+            if all(inner.header in quiet for inner in loop.children) and not any(
+                map(self.writes, code)
+            ):
+                quiet.add(loop.header)
+        return quiet
+
+    def writes(self, instruction: Instruction) -> bool:
+        if instruction.callee is not None:
+            return self.effects[instruction.callee].writes
+        return instruction.op in (Op.STORE, Op.SET, Op.NEW, Op.DELETE)
+
+
+def _may_alias(first: _Place, second: _Place) -> bool:
+    if first[0] == second[0]:
+        return first[1] == second[1]
+    return not all(isinstance(base, Slot) and offset == 0 for base, offset in (first, second))

@@ -1,0 +1,56 @@
+"""Identities, and sums rearranged so that their constants and loop invariants gather.
+
+Words wrap, so `+`, `-` and `*` obey the laws of a ring exactly, and any sum may be rearranged.
+Division and `<` do not, which is why `x * 4 / 4` and `x + 1 < y + 1` stay as they are.
+"""
+
+from wlp4.ir.analysis.graph import reverse_postorder
+from wlp4.ir.code import Condition, Goal, Instruction, Module, Op, Temporary, Value, wrap
+from wlp4.ir.editing import definitions, substitute
+from wlp4.ir.sums import rearrange_sums
+
+_Definitions = dict[Temporary, Instruction]
+
+
+def simplify_algebra(module: Module, goal: Goal) -> None:
+    """Apply algebraic identities, and gather the constants and loop invariants of each sum."""
+    for procedure in module.procedures:
+        defined = definitions(procedure)
+        for block in reverse_postorder(procedure):
+            for instruction in block.instructions:
+                _apply_identities(instruction, defined, module.word_size)
+        substitute(procedure, rearrange_sums(procedure, goal, module.word_size))
+
+
+def _apply_identities(instruction: Instruction, defined: _Definitions, word_size: int) -> None:
+    """Leaves any constant on the right, and adds rather than subtracts it."""
+    match instruction.op, instruction.operands:
+        case Op.ADD | Op.MUL, (int(constant), Temporary() as other):
+            instruction.operands = (other, constant)
+        case Op.SUB, (left, int(constant)):
+            instruction.op, instruction.operands = Op.ADD, (left, wrap(-constant, word_size))
+        case Op.SUB, (left, right) if (divisor := _divisor(left, right, defined)) is not None:
+            instruction.op, instruction.operands = Op.REM, (left, divisor)
+        case Op.DIV, (left, 1):
+            instruction.op, instruction.operands = Op.COPY, (left,)
+        case Op.REM, (_, 1):
+            instruction.op, instruction.operands = Op.COPY, (0,)
+        case Op.BRANCH, _ if instruction.condition in (Condition.EQUAL, Condition.NOT_EQUAL):
+            if isinstance(instruction.operands[0], int):
+                instruction.operands = instruction.operands[::-1]
+
+
+def _divisor(dividend: Value, product: Value, defined: _Definitions) -> Value | None:
+    """The `d` for which `product` is `dividend / d * d`."""
+    factors = _operands(product, Op.MUL, defined)
+    for quotient, divisor in zip(factors, reversed(factors), strict=True):
+        if _operands(quotient, Op.DIV, defined) == (dividend, divisor):
+            return divisor
+    return None
+
+
+def _operands(value: Value, op: Op, defined: _Definitions) -> tuple[Value, ...]:
+    """What `op` made `value` from, if it did."""
+    if isinstance(value, Temporary) and defined[value].op is op:
+        return defined[value].operands
+    return ()

@@ -1,0 +1,149 @@
+"""An equality is a cheaper test than an order, and often says as much.
+
+Where `a <= b` is known, `a < b` is `a != b`. That is known from an earlier test, or from the least
+and the greatest value that each side can have. Orders tell other passes more, so this runs late.
+"""
+
+from typing import NamedTuple
+
+from wlp4.ir.analysis.dominators import Dominators
+from wlp4.ir.analysis.graph import reverse_postorder
+from wlp4.ir.arithmetic import evaluate
+from wlp4.ir.code import Block, Condition, Goal, Instruction, Module, Op, Procedure, Value
+from wlp4.ir.editing import remove_edge, remove_unreachable
+
+_MOST_FACTS = 6
+"""How many of the tests on the way to a block are remembered."""
+
+_STRICT = {Condition.LESS_OR_EQUAL: Condition.LESS, Condition.BELOW_OR_EQUAL: Condition.BELOW}
+_OPPOSITE = _STRICT | {Condition.EQUAL: Condition.NOT_EQUAL}
+_OPPOSITE |= {second: first for first, second in _OPPOSITE.items()}
+"""Each with its operands exchanged."""
+
+
+class _Test(NamedTuple):
+    condition: Condition
+    left: Value
+    right: Value
+
+    def opposite(self) -> "_Test":
+        return _Test(_OPPOSITE[self.condition], self.right, self.left)
+
+
+class _Range(NamedTuple):
+    low: int
+    high: int
+
+
+def simplify_comparisons(module: Module, goal: Goal) -> None:
+    """Test for equality rather than order, or not at all, where what is known allows it."""
+    for procedure in module.procedures:
+        if len(procedure.blocks) > 1:
+            knowledge = _Knowledge(procedure, module.word_size)
+            for block in procedure.blocks:
+                _simplify(block, knowledge)
+            remove_unreachable(procedure)
+
+
+def _simplify(block: Block, knowledge: "_Knowledge") -> None:
+    branch = block.instructions[-1]
+    if branch.condition in (None, Condition.EQUAL, Condition.NOT_EQUAL):
+        return
+    if_less, otherwise = branch.targets[::-1] if branch.condition in _STRICT else branch.targets
+    less, facts = _tests(block, if_less)[0], knowledge.facts[block]
+    cheaper = None
+    if _Test(_OPPOSITE[less.condition], less.left, less.right) in facts:
+        cheaper = less._replace(condition=Condition.NOT_EQUAL)
+    if less.condition is Condition.LESS:
+        left, right = knowledge.range(less.left, facts), knowledge.range(less.right, facts)
+        if left.high < right.low or left.low >= right.high:
+            remove_edge(block, otherwise if left.high < right.low else if_less)
+            return
+        if left.high == right.low:
+            cheaper = less._replace(condition=Condition.NOT_EQUAL)
+        elif less.right == left.low + 1:
+            cheaper = _Test(Condition.EQUAL, less.left, left.low)
+        elif less.left == right.high - 1:
+            cheaper = _Test(Condition.EQUAL, less.right, right.high)
+    if cheaper is not None:
+        branch.condition, branch.operands = cheaper.condition, (cheaper.left, cheaper.right)
+        branch.targets = (if_less, otherwise)
+
+
+def _tests(source: Block, target: Block) -> tuple[_Test, ...]:
+    """What holds because control went this way: one test, or none after a jump."""
+    last = source.instructions[-1]
+    if last.condition is None:
+        return ()
+    test = _Test(last.condition, *last.operands)
+    return (test if target is last.targets[0] else test.opposite(),)
+
+
+class _Knowledge:
+    """One sweep finds it all: what comes round a loop is bounded only by the tests on its way."""
+
+    def __init__(self, procedure: Procedure, word_size: int) -> None:
+        self.word_size = word_size
+        half = 1 << (8 * word_size - 1)
+        self.anything = _Range(-half, half - 1)
+        self.ranges: dict[Value, _Range] = {}
+        self.facts: dict[Block, tuple[_Test, ...]] = {procedure.blocks[0]: ()}
+        dominators = Dominators(procedure)
+        for parent in dominators.preorder:
+            for block in dominators.children[parent]:
+                learnt = _tests(parent, block) if len(dominators.predecessors[block]) == 1 else ()
+                self.facts[block] = (learnt + self.facts[parent])[:_MOST_FACTS]
+        for block in reverse_postorder(procedure):
+            for instruction in block.instructions:
+                if instruction.result is not None:
+                    found = self.result_range(instruction, block)
+                    wraps = found.low < -half or found.high >= half
+                    self.ranges[instruction.result] = self.anything if wraps else found
+
+    def range(self, value: Value, facts: tuple[_Test, ...] = ()) -> _Range:
+        if isinstance(value, int):
+            return _Range(value, value)
+        low, high = self.ranges.get(value, self.anything)
+        for condition, left, right in reversed(facts):
+            if value is not left and value is not right:
+                continue
+            other = self.range(right if value is left else left)
+            if condition in (Condition.LESS, Condition.LESS_OR_EQUAL):
+                gap = int(condition is Condition.LESS)
+                if value is left:
+                    high = min(high, other.high - gap)
+                else:
+                    low = max(low, other.low + gap)
+            elif condition is Condition.EQUAL:
+                low, high = max(low, other.low), min(high, other.high)
+            elif condition is Condition.NOT_EQUAL and other.low == other.high:
+                low, high = low + (low == other.low), high - (high == other.low)
+        # Facts contradict each other only in code that never runs.
+        return _Range(low, high) if low <= high else self.anything
+
+    def result_range(self, instruction: Instruction, block: Block) -> _Range:
+        """As if words did not wrap."""
+        op = instruction.op
+        if op is Op.PHI:
+            ranges = [
+                self.range(operand, _tests(source, block) + self.facts[source])
+                for source, operand in zip(instruction.sources, instruction.operands, strict=True)
+            ]
+            return _Range(min(each.low for each in ranges), max(each.high for each in ranges))
+        match op, [self.range(operand, self.facts[block]) for operand in instruction.operands]:
+            case Op.GETCHAR, _:
+                return _Range(-1, 255)
+            case Op.ADD, [left, right]:
+                return _Range(left.low + right.low, left.high + right.high)
+            case Op.SUB, [left, right]:
+                return _Range(left.low - right.high, left.high - right.low)
+            case Op.MUL, [left, right]:
+                corners = [a * b for a in left for b in right]
+                return _Range(min(corners), max(corners))
+            case Op.DIV, [left, right] if right.low > 0:
+                corners = [evaluate(op, a, b, self.word_size) or 0 for a in left for b in right]
+                return _Range(min(corners), max(corners))
+            case Op.REM, [left, right]:
+                most = max(abs(right.low), abs(right.high), 1) - 1
+                return _Range(max(min(left.low, 0), -most), min(max(left.high, 0), most))
+        return self.anything
