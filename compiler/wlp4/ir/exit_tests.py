@@ -1,0 +1,197 @@
+"""The test that ends a counted loop, and when `!=` can stand for its `<`.
+
+A counter that starts on the near side of its bound, and cannot step over it, meets it exactly.
+Each proof here allows for wrap-around: `i <= n` never fails if `n` is the largest word.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from wlp4.ir.code import Condition, Instruction, Op, Temporary, Value
+from wlp4.ir.induction import Counter
+from wlp4.ir.loop_nest import LoopNest
+from wlp4.ir.polynomials import Polynomial
+
+_FARTHEST_GUARD = 40
+_WIDEST_STRIDE = 1024
+
+_ORDERS = {
+    Condition.LESS: (True, True),
+    Condition.LESS_OR_EQUAL: (True, False),
+    Condition.BELOW: (False, True),
+    Condition.BELOW_OR_EQUAL: (False, False),
+}
+"""Whether each is signed, and whether it is strict."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Order:
+    """`low < high`, or `low <= high` if it is not strict."""
+
+    low: Value
+    high: Value
+    signed: bool
+    strict: bool
+
+
+@dataclass(slots=True)
+class ExitTest:
+    """On every trip, `branch` leaves the loop just if `tested` equals `bound + beyond`."""
+
+    branch: Instruction
+    tested: Temporary
+    start: Value
+    step: int
+    bound: Value
+    beyond: int = 0
+
+    @property
+    def end(self) -> Polynomial:
+        return Polynomial.of(self.bound) + Polynomial.of(self.beyond)
+
+    @property
+    def distance(self) -> Polynomial:
+        """From start to end, in the direction of travel."""
+        return (self.end - Polynomial.of(self.start)).times(1 if self.step > 0 else -1)
+
+
+def find_exit_test(counter: Counter, nest: LoopNest, word_size: int) -> ExitTest | None:
+    """For a counter that moves by the same constant on every trip."""
+    if len(counter.versions) != 2:
+        return None
+    loop = counter.loop
+    (current, phi), (following, increment) = counter.versions.items()
+    start = phi.operands[phi.sources.index(nest.preheader(loop))]
+    amounts = [operand for operand in increment.operands if isinstance(operand, int)]
+    if increment.op is Op.PHI or not any(amounts):
+        return None
+    if phi.operands.count(following) != len(phi.operands) - 1:
+        return None
+    step = amounts[0] if increment.op is Op.ADD else -amounts[0]
+    for tested in (following, current):
+        for branch in nest.users[tested]:
+            if branch.op is not Op.BRANCH or tested not in branch.operands:
+                continue
+            bound = branch.operands[branch.operands[0] is tested]
+            stays = [target in loop for target in branch.targets]
+            if stays[0] == stays[1] or not nest.is_invariant(bound, loop):
+                continue
+            if not nest.runs_every_trip(branch, loop):
+                continue
+            test = ExitTest(branch, tested, start, step, bound)
+            if order := _order(branch, stays[0]):
+                if _meets_bound(test, order, counter, nest, word_size):
+                    test.beyond = 0 if order.strict else step
+                    return test
+            elif stays[0] == (branch.condition is Condition.NOT_EQUAL):
+                return test
+    return None
+
+
+def sweeps_memory(counter: Counter, scale: int, nest: LoopNest) -> bool:
+    """Whether every trip loads or stores at `counter * scale + base`.
+
+    If the counter moves by one, such a loop runs off the end of memory long before that address
+    comes round to where it began.
+    """
+    return 0 < abs(scale) <= _WIDEST_STRIDE and any(
+        user.op in (Op.LOAD, Op.STORE)
+        and user.operands[0] is value
+        and nest.runs_every_trip(user, counter.loop)
+        for value, form in counter.linear.items()
+        if value and form.scale == Polynomial.of(scale)
+        for user in nest.users[value]
+    )
+
+
+def _order(branch: Instruction, taken: bool) -> _Order | None:
+    """What is known once `branch` has gone one way."""
+    if branch.condition not in _ORDERS:
+        return None
+    signed, strict = _ORDERS[branch.condition]
+    left, right = branch.operands
+    return _Order(left, right, signed, strict) if taken else _Order(right, left, signed, not strict)
+
+
+def _meets_bound(
+    test: ExitTest, stay: _Order, counter: Counter, nest: LoopNest, word_size: int
+) -> bool:
+    rising = test.step > 0
+    if (stay.low is test.tested) != rising:
+        return False
+    if abs(test.step) != 1 and not (stay.strict and _step_divides_distance(test, nest)):
+        return False
+    guards = list(_guards(counter, nest))
+
+    def precedes(near: Value, far: Value, strict: bool) -> bool:
+        low, high = (near, far) if rising else (far, near)
+        return _follows(_Order(low, high, stay.signed, strict), guards, word_size)
+
+    has_stepped = counter.versions[test.tested].op is not Op.PHI
+    if not precedes(test.start, test.bound, strict=stay.strict and has_stepped):
+        return False
+    if stay.strict:
+        return True
+    half = 1 << (8 * word_size - 1)
+    least, most = (-half, half - 1) if stay.signed else (0, -1)
+    if precedes(test.bound, most if rising else least, strict=True):
+        return True
+    # The bound may be the very last word, but from so far off the loop cannot get there.
+    return (
+        stay.signed
+        and precedes(test.start, test.step * half // 4, strict=False)
+        and sweeps_memory(counter, word_size, nest)
+    )
+
+
+def _step_divides_distance(test: ExitTest, nest: LoopNest) -> bool:
+    """As from `p` to `p + n`. Only a power of two still divides a distance that has wrapped."""
+    size = abs(test.step)
+    distance = _expand(test.bound, nest) - _expand(test.start, nest)
+    return size.bit_count() == 1 and all(c % size == 0 for c in distance.terms.values())
+
+
+def _expand(value: Value, nest: LoopNest, depth: int = 4) -> Polynomial:
+    instruction = nest.definition.get(value)
+    if not depth or not instruction or instruction.op not in (Op.ADD, Op.SUB, Op.MUL):
+        return Polynomial.of(value)
+    left, right = (_expand(operand, nest, depth - 1) for operand in instruction.operands)
+    if instruction.op is not Op.MUL:
+        return left + right if instruction.op is Op.ADD else left - right
+    if left.is_constant:
+        left, right = right, left
+    return left.times(right.constant) if right.is_constant else Polynomial.of(value)
+
+
+def _guards(counter: Counter, nest: LoopNest) -> Iterator[_Order]:
+    """What the branches on every path to the loop have found."""
+    block = counter.loop.header
+    for _ in range(_FARTHEST_GUARD):
+        parent = nest.dominators.parent.get(block)
+        if parent is None:
+            return
+        last = parent.instructions[-1]
+        is_only_way = len(nest.predecessors[block]) == 1
+        if is_only_way and (order := _order(last, last.targets[0] is block)):
+            yield order
+        block = parent
+
+
+def _follows(claim: _Order, guards: list[_Order], word_size: int) -> bool:
+    """Whether one guard proves `claim`, or the ranges that the guards leave its two sides."""
+    guards = [guard for guard in guards if guard.signed == claim.signed]
+    for guard in guards:
+        if (guard.low, guard.high) == (claim.low, claim.high) and guard.strict >= claim.strict:
+            return True
+    words = 1 << (8 * word_size)
+    first = -words // 2 if claim.signed else 0
+
+    def least(value: Value) -> int:
+        return (value - first) % words + first if isinstance(value, int) else first
+
+    def most(value: Value) -> int:
+        return least(value) if isinstance(value, int) else first + words - 1
+
+    ceilings = [most(guard.high) - guard.strict for guard in guards if guard.low is claim.low]
+    floors = [least(guard.low) + guard.strict for guard in guards if guard.high is claim.high]
+    return min([most(claim.low), *ceilings]) + claim.strict <= max([least(claim.high), *floors])

@@ -1,0 +1,137 @@
+"""What the loop passes share: a preheader for each loop, and a guess at what runs how often."""
+
+from wlp4.ir.analysis.dominators import Dominators
+from wlp4.ir.analysis.loops import Loop, Loops
+from wlp4.ir.code import Block, Instruction, Op, Procedure, Temporary, Value
+
+USUAL_TRIPS = 16
+"""How often a loop is taken to go round, when its bounds do not say."""
+
+
+def loop_nest(procedure: Procedure) -> "LoopNest | None":
+    """Gives each loop a preheader: its only way in, which leads nowhere else. None if no loops."""
+    if len(procedure.blocks) == 1:
+        return None
+    dominators = Dominators(procedure)
+    loops = Loops(procedure, dominators)
+    if not loops.inner_first:
+        return None
+    added = {}
+    for loop in loops.inner_first:
+        entries = [block for block in dominators.predecessors[loop.header] if block not in loop]
+        if len(entries) > 1 or len(entries[0].successors) > 1:
+            added[loop.header] = _add_preheader(loop.header, entries)
+    if added:
+        procedure.blocks = [b for old in procedure.blocks for b in (added.get(old), old) if b]
+        dominators = Dominators(procedure)
+        loops = Loops(procedure, dominators)
+    return LoopNest(procedure, dominators, loops)
+
+
+def _add_preheader(header: Block, entries: list[Block]) -> Block:
+    preheader = Block("before")
+    outside = set(entries)
+    for phi in header.instructions:
+        if phi.op is not Op.PHI:
+            break
+        inputs = dict(zip(phi.sources, phi.operands, strict=True))
+        values = tuple(inputs[entry] for entry in entries)
+        first = values[0]
+        if any(value != first for value in values):
+            first = Temporary(0)
+            merge = Instruction(Op.PHI, phi.line, values, first, sources=tuple(entries))
+            preheader.instructions.append(merge)
+        inputs = {preheader: first} | {b: v for b, v in inputs.items() if b not in outside}
+        phi.sources, phi.operands = tuple(inputs), tuple(inputs.values())
+    for entry in entries:
+        last = entry.instructions[-1]
+        last.targets = tuple(preheader if target is header else target for target in last.targets)
+    line = header.instructions[-1].line
+    preheader.instructions.append(Instruction(Op.JUMP, line, targets=(header,)))
+    return preheader
+
+
+class LoopNest:
+    """A procedure's loops, with where each instruction stands and who uses each value."""
+
+    def __init__(self, procedure: Procedure, dominators: Dominators, loops: Loops) -> None:
+        self.procedure = procedure
+        self.dominators = dominators
+        self.loops = loops
+        self.predecessors = dominators.predecessors
+        self.home: dict[Instruction, Block] = {}
+        self.definition: dict[Value, Instruction] = {}
+        self.users: dict[Value, list[Instruction]] = {}
+        for block in procedure.blocks:
+            for instruction in block.instructions:
+                self.record(instruction, block)
+        self.choices = self._count_choices()
+        self.recursive = self.loops_around(
+            [i for i in self.home if i.op is Op.CALL and i.callee == procedure.name]
+        )
+        """Each value that lives through one of these loops is saved and restored round a call."""
+
+    def record(self, instruction: Instruction, block: Block) -> None:
+        self.home[instruction] = block
+        if instruction.result:
+            self.definition[instruction.result] = instruction
+            self.users.setdefault(instruction.result, [])
+        for operand in instruction.operands:
+            if isinstance(operand, Temporary):
+                self.users.setdefault(operand, []).append(instruction)
+
+    def preheader(self, loop: Loop) -> Block:
+        return next(block for block in self.predecessors[loop.header] if block not in loop)
+
+    def is_invariant(self, value: Value | None, loop: Loop) -> bool:
+        """Whether `value` is there before the loop starts."""
+        if not isinstance(value, Temporary):
+            return True
+        block = self.home[self.definition[value]]
+        return block is not loop.header and self.dominators.dominates(block, loop.header)
+
+    def runs_every_trip(self, instruction: Instruction, loop: Loop) -> bool:
+        block = self.home[instruction]
+        return block in loop and all(self.dominators.dominates(block, end) for end in loop.latches)
+
+    def is_only_address(self, value: Value | None) -> bool:
+        """Whether only loads and stores use `value`, as their address. They add offsets free."""
+        assert value is not None
+        return all(
+            user.op in (Op.LOAD, Op.STORE) and value not in user.operands[1:]
+            for user in self.users[value]
+        )
+
+    def is_free(self, instruction: Instruction) -> bool:
+        return (
+            instruction.op is Op.ADD
+            and any(isinstance(operand, int) for operand in instruction.operands)
+            and self.is_only_address(instruction.result)
+        )
+
+    def frequency(self, block: Block, loop: Loop, trips: int = USUAL_TRIPS) -> float:
+        """About how often `block` runs for each time that `loop` is entered."""
+        if block not in loop:
+            return 1
+        deeper = min(self.loops.depth(block) - loop.depth, 3)
+        choices = self.choices[block] - self.choices[loop.header]
+        return float(trips * USUAL_TRIPS**deeper * 0.5**choices)
+
+    def loops_around(self, instructions: list[Instruction]) -> set[Loop]:
+        found: set[Loop] = set()
+        for instruction in instructions:
+            loop = self.loops.innermost.get(self.home[instruction])
+            while loop and loop not in found:
+                found.add(loop)
+                loop = loop.parent
+        return found
+
+    def _count_choices(self) -> dict[Block, int]:
+        """How many `if`s each block is inside. A test that may leave a loop is taken to stay."""
+        choices = {self.procedure.blocks[0]: 0}
+        for block in self.dominators.preorder:
+            loop = self.loops.innermost.get(block)
+            forks = loop is not None and sum(target in loop for target in block.successors) > 1
+            for child in self.dominators.children[block]:
+                choices[child] = choices[block] + (forks and len(self.predecessors[child]) == 1)
+        return choices
