@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from wlp4.ir.code import TERMINATORS, Instruction, Module, Op, Procedure, Temporary, wrap
+from wlp4.ir.analysis.dominators import Dominators
+from wlp4.ir.code import TERMINATORS, Block, Instruction, Module, Op, Procedure, Temporary, wrap
 from wlp4.ir.printer import format_instruction
 
 
@@ -19,10 +20,14 @@ class Shape(NamedTuple):
     callee: bool = False
     condition: bool = False
     targets: int = 0
+    sources: int = 0
 
 
 SHAPES = {
     **dict.fromkeys((Op.ADD, Op.SUB, Op.MUL, Op.DIV, Op.REM), Shape(operands=2, result=True)),
+    Op.COPY: Shape(operands=1, result=True),
+    Op.PHI: Shape(result=True),  # and an operand for each source
+    Op.PARAMETER: Shape(operands=1, result=True),
     Op.GET: Shape(result=True, slot=True),
     Op.SET: Shape(operands=1, slot=True),
     Op.ADDRESS: Shape(result=True, slot=True),
@@ -52,7 +57,10 @@ def check_module(module: Module) -> None:
             callable_[procedure.name] = procedure
         _check_blocks(procedure)
         _check_instructions(procedure, callable_, module.word_size)
-        _check_temporaries(procedure)
+        dominators = Dominators(procedure)
+        _check_flow(procedure, dominators)
+        _check_parameters(procedure)
+        _check_temporaries(procedure, dominators)
 
 
 def _check_blocks(procedure: Procedure) -> None:
@@ -71,6 +79,8 @@ def _check_blocks(procedure: Procedure) -> None:
             raise _error(procedure, block.instructions[-1], "a target is not in the procedure")
         if procedure.blocks[0] in block.successors:
             raise _error(procedure, block.instructions[-1], "the entry cannot be a target")
+        if len(set(block.successors)) != len(block.successors):
+            raise _error(procedure, block.instructions[-1], "the targets must differ")
 
 
 def _check_instructions(
@@ -83,6 +93,9 @@ def _check_instructions(
             if instruction.callee not in callable_:
                 raise _error(procedure, instruction, "the callee is not declared yet")
             expected = expected._replace(operands=len(callable_[instruction.callee].parameters))
+        elif instruction.op is Op.PHI:
+            count = len(instruction.sources)
+            expected = expected._replace(operands=count, sources=count)
         if _shape_of(instruction) != expected:
             raise _error(procedure, instruction, f"it should have {expected}")
         if instruction.slot not in slots:
@@ -94,20 +107,58 @@ def _check_instructions(
                 raise _error(procedure, instruction, "a constant is not a signed word")
 
 
-def _check_temporaries(procedure: Procedure) -> None:
-    """Lowering keeps a temporary within one block, and the register allocator relies on that."""
-    numbers: set[int] = set()
+def _check_flow(procedure: Procedure, dominators: Dominators) -> None:
     for block in procedure.blocks:
-        assigned: set[Temporary] = set()
-        for instruction in block.instructions:
-            for operand in instruction.operands:
-                if isinstance(operand, Temporary) and operand not in assigned:
-                    raise _error(procedure, instruction, "an operand is not assigned in its block")
+        if block not in dominators.children:
+            raise MalformedCodeError(f"{procedure.name}: {block.label} is unreachable")
+    for block in procedure.blocks:
+        phis = block.phis()
+        sources = set(dominators.predecessors[block])
+        for phi in phis:
+            if not sources or len(phi.sources) != len(sources) or set(phi.sources) != sources:
+                raise _error(procedure, phi, "its sources must be its block's predecessors")
+        for instruction in block.instructions[len(phis) :]:
+            if instruction.op is Op.PHI:
+                raise _error(procedure, instruction, "phis must lead their block")
+
+
+def _check_parameters(procedure: Procedure) -> None:
+    unclaimed = set(range(len(procedure.parameters)))
+    for position, instruction in enumerate(procedure.instructions()):
+        if instruction.op is Op.PARAMETER:
+            if position != len(procedure.parameters) - len(unclaimed):
+                raise _error(procedure, instruction, "parameters must lead the entry")
+            if instruction.operands[0] not in unclaimed:
+                raise _error(procedure, instruction, "no such parameter is left to arrive")
+            unclaimed.difference_update(instruction.operands)
+
+
+def _check_temporaries(procedure: Procedure, dominators: Dominators) -> None:
+    """Each is assigned once, on every path to each use. A phi uses at the end of its source."""
+    numbers: set[int] = set()
+    homes: dict[Temporary, tuple[Block, int]] = {}
+    for block in procedure.blocks:
+        for position, instruction in enumerate(block.instructions):
             if instruction.result is not None:
                 if instruction.result.number in numbers:
                     raise _error(procedure, instruction, "the result is assigned twice")
                 numbers.add(instruction.result.number)
-                assigned.add(instruction.result)
+                homes[instruction.result] = block, position
+
+    def is_assigned(temporary: Temporary, block: Block, position: int) -> bool:
+        if temporary not in homes:
+            return False
+        home, assigned_at = homes[temporary]
+        return assigned_at < position if home is block else dominators.dominates(home, block)
+
+    for block in procedure.blocks:
+        for position, instruction in enumerate(block.instructions):
+            for index, operand in enumerate(instruction.operands):
+                place = block, position
+                if instruction.sources:
+                    place = instruction.sources[index], len(instruction.sources[index].instructions)
+                if isinstance(operand, Temporary) and not is_assigned(operand, *place):
+                    raise _error(procedure, instruction, "an operand is not assigned on every path")
 
 
 def _shape_of(instruction: Instruction) -> Shape:
@@ -118,6 +169,7 @@ def _shape_of(instruction: Instruction) -> Shape:
         instruction.callee is not None,
         instruction.condition is not None,
         len(instruction.targets),
+        len(instruction.sources),
     )
 
 

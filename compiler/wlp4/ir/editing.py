@@ -41,22 +41,26 @@ def substitute(procedure: Procedure, mapping: Mapping[Temporary, Value]) -> None
     """Replace each use of a key by its value, following chains. `mapping` has no cycle."""
     if not mapping:
         return
-    final: dict[Value, Value] = dict(mapping.items())
+    final = dict(mapping)
     for temporary in mapping:
         resolve(final, temporary)
     replaced = final.keys()
     for block in procedure.blocks:
         for instruction in block.instructions:
             if not replaced.isdisjoint(instruction.operands):
-                instruction.operands = tuple([final.get(old, old) for old in instruction.operands])
+                instruction.operands = _replaced(instruction.operands, final)
 
 
-def resolve(replacements: dict[Value, Value], value: Value) -> Value:
+def _replaced(operands: tuple[Value, ...], values: dict[Temporary, Value]) -> tuple[Value, ...]:
+    return tuple([old if isinstance(old, int) else values.get(old, old) for old in operands])
+
+
+def resolve(replacements: dict[Temporary, Value], value: Value) -> Value:
     """The end of the chain of replacements from `value`. The chain is shortened for next time."""
     end = value
-    while end in replacements:
+    while isinstance(end, Temporary) and end in replacements:
         end = replacements[end]
-    while value in replacements:
+    while isinstance(value, Temporary) and value in replacements:
         replacements[value], value = end, replacements[value]
     return end
 
@@ -129,7 +133,7 @@ def clone_blocks(
                 Instruction(
                     old.op,
                     old.line,
-                    tuple([v if isinstance(v, int) else values.get(v, v) for v in old.operands]),
+                    _replaced(old.operands, values),
                     result,
                     slots.get(old.slot, old.slot) if slots and old.slot else old.slot,
                     old.callee,

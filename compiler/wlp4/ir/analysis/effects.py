@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+from wlp4.ir.analysis.dominators import Dominators
+from wlp4.ir.analysis.escape import slot_addresses
 from wlp4.ir.analysis.graph import reverse_postorder
-from wlp4.ir.code import TERMINATORS, Instruction, Module, Op, Procedure
+from wlp4.ir.code import TERMINATORS, Block, Instruction, Module, Op, Procedure, Value
 
 _HEAP = frozenset({Op.NEW, Op.DELETE})
 _INPUT_OUTPUT = frozenset({Op.GETCHAR, Op.PUTCHAR, Op.PRINTLN})
@@ -22,6 +24,33 @@ def may_fault(instruction: Instruction) -> bool:
 def has_effect(instruction: Instruction) -> bool:
     """Whether it must run even if its result is unused, judged by the instruction alone."""
     return instruction.op in _ACTING or may_fault(instruction)
+
+
+def proven_safe(procedure: Procedure) -> set[Instruction]:
+    """The loads, stores and divisions that cannot fault after all.
+
+    The address is a variable's, or every path has already survived the same address or divisor.
+    """
+    dominators = Dominators(procedure)
+    variables = slot_addresses(procedure)
+    addresses: dict[Value, Block] = {}
+    divisors: dict[Value, Block] = {}
+    safe = set()
+    for block in dominators.preorder:
+        for instruction in block.instructions:
+            if instruction.op is Op.LOAD or instruction.op is Op.STORE:
+                survived, value = addresses, instruction.operands[0]
+            elif instruction.op is Op.DIV or instruction.op is Op.REM:
+                survived, value = divisors, instruction.operands[1]
+            else:
+                continue
+            if value in variables or (
+                value in survived and dominators.dominates(survived[value], block)
+            ):
+                safe.add(instruction)
+            else:
+                survived[value] = block
+    return safe
 
 
 @dataclass(frozen=True, slots=True)

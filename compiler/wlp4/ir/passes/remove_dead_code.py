@@ -1,0 +1,54 @@
+"""Mark what has an effect and all that it uses, then sweep, so a dead cycle of phis goes too."""
+
+from wlp4.ir.analysis.effects import Effects, has_effect, procedure_effects, proven_safe
+from wlp4.ir.code import NULL, Goal, Instruction, Module, Op, Procedure, Value
+from wlp4.ir.editing import remove_unreachable
+
+_KEPT_ONLY_TO_FAULT = frozenset({Op.LOAD, Op.DIV, Op.REM})
+
+
+def remove_dead_code(module: Module, goal: Goal) -> None:
+    """Remove each instruction that has no effect and whose result nothing needs."""
+    effects = procedure_effects(module)
+    for procedure in module.procedures:
+        remove_unreachable(procedure)
+        needed = _needed(procedure, effects)
+        for block in procedure.blocks:
+            block.instructions = [i for i in block.instructions if i in needed]
+        if procedure.locals:
+            used = {instruction.slot for instruction in needed}
+            procedure.locals = [slot for slot in procedure.locals if slot in used]
+
+
+def _needed(procedure: Procedure, effects: dict[str, Effects]) -> set[Instruction]:
+    unmarked: dict[Value, Instruction] = {}
+    acting, faulting = [], []
+    for block in procedure.blocks:
+        for instruction in block.instructions:
+            if instruction.result is not None:
+                unmarked[instruction.result] = instruction
+            if not has_effect(instruction) or _is_idle(instruction, effects):
+                continue
+            (faulting if instruction.op in _KEPT_ONLY_TO_FAULT else acting).append(instruction)
+
+    needed: set[Instruction] = set()
+
+    def mark(waiting: list[Instruction]) -> None:
+        while waiting:
+            instruction = waiting.pop()
+            needed.add(instruction)
+            for operand in instruction.operands:
+                if operand in unmarked:
+                    waiting.append(unmarked.pop(operand))
+
+    mark(acting)
+    if unused := [instruction for instruction in faulting if instruction not in needed]:
+        safe = proven_safe(procedure)
+        mark([instruction for instruction in unused if instruction not in safe])
+    return needed
+
+
+def _is_idle(instruction: Instruction, effects: dict[str, Effects]) -> bool:
+    if instruction.callee is not None:
+        return effects[instruction.callee].is_removable
+    return instruction.op is Op.DELETE and instruction.operands[0] == NULL

@@ -1,0 +1,95 @@
+"""A store is dead if its word is overwritten, or its procedure returns, before any read."""
+
+from wlp4.ir.analysis.effects import Effects, has_effect, procedure_effects, proven_safe
+from wlp4.ir.analysis.escape import slot_addresses
+from wlp4.ir.analysis.liveness import live_on_entry
+from wlp4.ir.code import Block, Goal, Instruction, Module, Op, Procedure, Value
+
+
+def remove_dead_stores(module: Module, goal: Goal) -> None:
+    """Remove each store to memory that nothing can read."""
+    effects = procedure_effects(module)
+    for procedure in module.procedures:
+        if procedure.locals:
+            _remove_from_variables(procedure, effects)
+        _remove_overwritten(procedure, effects)
+
+
+def _remove_from_variables(procedure: Procedure, effects: dict[str, Effects]) -> None:
+    """By liveness, where a read through a pointer may be a read of any variable."""
+    bits = {slot: 1 << index for index, slot in enumerate(procedure.locals)}
+    every = (1 << len(bits)) - 1
+    addresses = slot_addresses(procedure)
+
+    def access(instruction: Instruction) -> tuple[int, int]:
+        """The variables that it may read, and the one that it certainly writes."""
+        slot = instruction.slot
+        if instruction.op is Op.LOAD or instruction.op is Op.STORE:
+            slot = addresses.get(instruction.operands[0])
+        if slot is None or slot not in bits or instruction.op is Op.ADDRESS:
+            return (every if _reads_memory(instruction, effects) else 0), 0
+        return (0, bits[slot]) if instruction.result is None else (bits[slot], 0)
+
+    reads, writes = dict.fromkeys(procedure.blocks, 0), dict.fromkeys(procedure.blocks, 0)
+    for block in procedure.blocks:
+        for read, written in map(access, reversed(block.instructions)):
+            if read or written:
+                reads[block] = reads[block] & ~written | read
+                writes[block] |= written
+
+    on_entry = live_on_entry(procedure, reads, writes)
+    for block in on_entry:
+        live = 0
+        for successor in block.successors:
+            live |= on_entry[successor]
+        kept = []
+        for instruction in reversed(block.instructions):
+            read, written = access(instruction)
+            if not written or live & written:
+                kept.append(instruction)
+            if read or written:
+                live = live & ~written | read
+        block.instructions = kept[::-1]
+
+
+def _remove_overwritten(procedure: Procedure, effects: dict[str, Effects]) -> None:
+    found = [pair for block in procedure.blocks for pair in _overwritten(block, effects)]
+    if not found:
+        return
+    safe = proven_safe(procedure)
+    dead = set()
+    for store, later, is_quiet in found:
+        if store in safe:
+            dead.add(store)
+        elif is_quiet:
+            # At a bad address the later store now faults instead, so it takes the blame.
+            dead.add(store)
+            later.line = store.line
+            safe.discard(later)
+    for block in procedure.blocks:
+        block.instructions = [i for i in block.instructions if i not in dead]
+
+
+def _overwritten(
+    block: Block, effects: dict[str, Effects]
+) -> list[tuple[Instruction, Instruction, bool]]:
+    """Each store, the one that overwrites it unread, and whether no effect comes between them."""
+    found = []
+    unread: dict[Value, Instruction] = {}
+    last_effect = None
+    for instruction in block.instructions:
+        if instruction.op is Op.STORE:
+            if earlier := unread.get(instruction.operands[0]):
+                found.append((earlier, instruction, last_effect is earlier))
+            unread[instruction.operands[0]] = last_effect = instruction
+        elif unread and _reads_memory(instruction, effects):
+            unread.clear()
+        elif unread and has_effect(instruction):
+            last_effect = instruction
+    return found
+
+
+def _reads_memory(instruction: Instruction, effects: dict[str, Effects]) -> bool:
+    if instruction.callee is not None:
+        return effects[instruction.callee].reads
+    return instruction.op in (Op.LOAD, Op.GET, Op.NEW, Op.DELETE)
