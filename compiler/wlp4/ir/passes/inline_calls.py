@@ -1,0 +1,146 @@
+"""Replace a call by a copy of its callee, where that is worth the room.
+
+Calls are chosen from the leaves up, by sizes alone, and then expanded from `wain` down. So each
+copy is made once, in its final place, however long a chain of calls it is at the end of.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from wlp4.ir.analysis.calls import calls_in, calls_to, parameter_index, self_calls
+from wlp4.ir.analysis.dominators import Dominators
+from wlp4.ir.analysis.loops import Loops
+from wlp4.ir.code import Block, Goal, Instruction, Module, Op, Procedure, Slot, Temporary, Value
+from wlp4.ir.editing import clone_blocks, remove_unreachable, rename_source, size
+
+# All are counts of instructions.
+_CALL_SIZE = 3
+_SMALL_CALLEE = 20
+_HOT_CALLEE = 200
+_LARGEST_CALLER = 2000
+_BASIC_GROWTH = 600
+
+_FREE = frozenset({Op.PARAMETER, Op.RETURN, Op.COPY})
+"""These cost nothing once they are inlined."""
+
+
+def inline_calls(module: Module, goal: Goal) -> None:
+    chosen = _choose_calls(module, goal)
+    if not chosen:
+        return
+    procedures = {procedure.name: procedure for procedure in module.procedures}
+    called = {module.wain.name}
+    for procedure in reversed(module.procedures):
+        if procedure.name in called:
+            if not chosen.isdisjoint(calls_in(procedure)):
+                _expand(procedure, chosen, procedures)
+            called.update(str(call.callee) for call in calls_in(procedure))
+    module.procedures = [procedure for procedure in module.procedures if procedure.name in called]
+
+
+def _choose_calls(module: Module, goal: Goal) -> set[Instruction]:
+    callers = calls_to(module)
+    live = [procedure for procedure in module.procedures if procedure.name in callers]
+    recursive = {procedure.name for procedure in live if self_calls(procedure)}
+    hot = _hot_calls(live, recursive) if goal is Goal.SPEED else set()
+    budget = _BASIC_GROWTH + sum(map(size, live)) // 8 if goal is Goal.SPEED else 0
+
+    chosen: set[Instruction] = set()
+    sizes: dict[str, int] = {}
+    has_slots = {procedure.name for procedure in live if procedure.locals}
+    for procedure in live:
+        name = procedure.name
+        # The 1 is for the blocks that even an empty callee leaves until they are merged.
+        sizes[name] = 1 + sum(step.op not in _FREE for step in procedure.instructions())
+        for call in sorted(calls_in(procedure), key=lambda call: call not in hot):
+            callee = str(call.callee)
+            if callee in recursive or (name in recursive and callee in has_slots):
+                continue  # Its slots would take room at every level of the recursion.
+            cost = sizes[callee]
+            if cost > _CALL_SIZE + (len(call.operands) if goal is Goal.SPEED else 0):
+                if sizes[name] + cost > _LARGEST_CALLER:
+                    continue
+                if len(callers[callee]) > 1:
+                    if cost > min(budget, _HOT_CALLEE if call in hot else _SMALL_CALLEE):
+                        continue
+                    budget -= cost
+            chosen.add(call)
+            sizes[name] += cost
+            if callee in has_slots:
+                has_slots.add(name)
+    return chosen
+
+
+def _hot_calls(procedures: list[Procedure], recursive: set[str]) -> set[Instruction]:
+    """The calls that may run many times: in a loop, in a recursion, or beneath such a call."""
+    hot: set[Instruction] = set()
+    repeated = set(recursive)
+    for procedure in reversed(procedures):
+        calls = calls_in(procedure)
+        if calls and procedure.name not in repeated:
+            calls = list(_calls_in_loops(procedure))
+        hot.update(calls)
+        repeated.update(str(call.callee) for call in calls)
+    return hot
+
+
+def _calls_in_loops(procedure: Procedure) -> Iterator[Instruction]:
+    if len(procedure.blocks) > 1:
+        loops = Loops(procedure, Dominators(procedure))
+        for block in procedure.blocks:
+            if loops.depth(block) > 0:
+                yield from (step for step in block.instructions if step.op is Op.CALL)
+
+
+def _expand(caller: Procedure, chosen: set[Instruction], procedures: dict[str, Procedure]) -> None:
+    """Inline the chosen calls, and the chosen calls that come with them. `chosen` gains those."""
+    pending = caller.blocks[::-1]
+    caller.blocks = []
+    while pending:
+        block = pending.pop()
+        if chosen.isdisjoint(block.instructions):
+            caller.blocks.append(block)
+            continue
+        pieces = [block]
+        instructions, block.instructions = block.instructions, []
+        for instruction in instructions:
+            if instruction in chosen:
+                body = _copy_body(procedures[str(instruction.callee)], instruction, caller, chosen)
+                pieces[-1].instructions.append(
+                    Instruction(Op.JUMP, instruction.line, targets=(body[0],))
+                )
+                pieces += [*body, _join_returns(body, instruction)]
+            else:
+                pieces[-1].instructions.append(instruction)
+        for successor in pieces[-1].successors:
+            rename_source(successor, block, pieces[-1])
+        pending += reversed(pieces)
+    remove_unreachable(caller)  # What follows a callee that never returns.
+
+
+def _copy_body(
+    callee: Procedure, call: Instruction, caller: Procedure, chosen: set[Instruction]
+) -> list[Block]:
+    slots: dict[Slot, Slot] = {}
+    for slot in callee.locals:
+        slots[slot] = replace(slot, name=f"{slot.name}.{len(caller.locals)}")
+        caller.locals.append(slots[slot])
+    values: dict[Temporary, Value] = {}
+    copies = clone_blocks(callee.blocks, values, slots)
+    for block, copy in copies.items():
+        for old, new in zip(block.instructions, copy.instructions, strict=True):
+            if old.op is Op.PARAMETER:
+                new.op, new.operands = Op.COPY, (call.operands[parameter_index(old)],)
+            elif old in chosen:
+                chosen.add(new)
+    return list(copies.values())
+
+
+def _join_returns(body: list[Block], call: Instruction) -> Block:
+    """The block to which the returns now jump, with a phi for the call's result."""
+    exits = tuple(block for block in body if block.instructions[-1].op is Op.RETURN)
+    results = tuple(block.instructions[-1].operands[0] for block in exits)
+    after = Block("after", [Instruction(Op.PHI, call.line, results, call.result, sources=exits)])
+    for block in exits:
+        block.instructions[-1] = Instruction(Op.JUMP, block.instructions[-1].line, targets=(after,))
+    return after

@@ -1,0 +1,50 @@
+"""Keep one of several procedures that have the same code, when the goal is size.
+
+A fault must name its own line. So a procedure stays if it can fault, or can run out of stack by
+recursion, itself or in a callee.
+"""
+
+from collections.abc import Hashable
+
+from wlp4.ir.analysis.calls import calls_in
+from wlp4.ir.analysis.effects import may_fault
+from wlp4.ir.code import Goal, Module, Procedure
+from wlp4.ir.editing import definitions
+
+
+def merge_procedures(module: Module, goal: Goal) -> None:
+    if goal is not Goal.SIZE:
+        return
+    first_with: dict[Hashable, str] = {}
+    stand_in: dict[str | None, str] = {}  # For each procedure so far that cannot fault.
+    for procedure in module.procedures:
+        for call in calls_in(procedure):
+            call.callee = stand_in.get(call.callee, call.callee)
+        if procedure is not module.wain and not any(
+            may_fault(step) and step.callee not in stand_in for step in procedure.instructions()
+        ):
+            stand_in[procedure.name] = first_with.setdefault(_code_of(procedure), procedure.name)
+    module.procedures = [
+        procedure
+        for procedure in module.procedures
+        if stand_in.get(procedure.name, procedure.name) == procedure.name
+    ]
+
+
+def _code_of(procedure: Procedure) -> Hashable:
+    """Without its lines, and with a position in place of each name."""
+    named = [*procedure.blocks, *procedure.locals, *definitions(procedure)]
+    positions: dict[object, str] = {thing: f"#{index}" for index, thing in enumerate(named)}
+    code = tuple(
+        (
+            step.op,
+            step.callee,
+            step.condition,
+            *(
+                positions.get(part, part)
+                for part in (step.slot, *step.operands, *step.targets, *step.sources)
+            ),
+        )
+        for step in procedure.instructions()
+    )
+    return len(procedure.parameters), code
