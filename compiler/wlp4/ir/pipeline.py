@@ -4,32 +4,75 @@ from collections.abc import Callable
 
 from wlp4.ir.code import Goal, Module
 from wlp4.ir.editing import renumber
+from wlp4.ir.passes.duplicate_tails import duplicate_tails
+from wlp4.ir.passes.hoist_invariants import hoist_invariants
+from wlp4.ir.passes.inline_calls import inline_calls
+from wlp4.ir.passes.invert_loops import invert_loops
+from wlp4.ir.passes.lay_out_blocks import lay_out_blocks
+from wlp4.ir.passes.loop_tail_calls import loop_tail_calls
+from wlp4.ir.passes.merge_procedures import merge_procedures
+from wlp4.ir.passes.number_values import number_values
+from wlp4.ir.passes.promote_variables import promote_variables
 from wlp4.ir.passes.propagate_constants import propagate_constants
+from wlp4.ir.passes.propagate_copies import propagate_copies
+from wlp4.ir.passes.reduce_strength import reduce_strength
+from wlp4.ir.passes.remove_dead_code import remove_dead_code
+from wlp4.ir.passes.remove_dead_procedures import remove_dead_procedures
+from wlp4.ir.passes.remove_dead_stores import remove_dead_stores
 from wlp4.ir.passes.simplify_algebra import simplify_algebra
+from wlp4.ir.passes.simplify_comparisons import simplify_comparisons
+from wlp4.ir.passes.simplify_flow import simplify_flow
+from wlp4.ir.passes.thread_branches import thread_branches
 
 Pass = Callable[[Module, Goal], None]
 
-_TIDY: tuple[Pass, ...] = ()
+_TIDY: tuple[Pass, ...] = (
+    propagate_copies,
+    remove_dead_code,
+    simplify_flow,
+)
 _SIMPLIFY: tuple[Pass, ...] = (
     propagate_constants,
+    propagate_copies,
     simplify_algebra,
+    propagate_copies,
+    number_values,
     *_TIDY,
 )
 
 PASSES: tuple[Pass, ...] = (
     # Each procedure alone, so that the inliner sees its true size.
+    promote_variables,
     *_SIMPLIFY,
-    # Across procedures.
+    remove_dead_procedures,
     *_TIDY,
+    loop_tail_calls,
+    # Across procedures.
+    merge_procedures,
+    inline_calls,
+    remove_dead_procedures,
+    *_TIDY,
+    promote_variables,
     *_SIMPLIFY,
+    thread_branches,
     *_TIDY,
     # Loops.
+    invert_loops,
     *_SIMPLIFY,
+    thread_branches,
     *_TIDY,
+    hoist_invariants,
+    reduce_strength,
     *_SIMPLIFY,
+    hoist_invariants,
+    remove_dead_stores,
     *_TIDY,
-    # The order of the code.
+    # The cheapest tests, and the order of the code.
+    simplify_comparisons,
     *_TIDY,
+    duplicate_tails,
+    *_TIDY,
+    lay_out_blocks,
 )
 """A pass that does not serve the goal does nothing."""
 
