@@ -42,7 +42,7 @@ class _Fact(NamedTuple):
 
 
 class Outcomes:
-    """Each question is about a block that ends in a branch. None means that it may go either way."""
+    """Questions about a block that ends in a branch. None means that it may go either way."""
 
     def __init__(self, dominators: Dominators, word_size: int) -> None:
         self._word_size = word_size

@@ -1,0 +1,61 @@
+"""Copy a short block into the blocks that jump to it, to save the jump."""
+
+from wlp4.ir.analysis.graph import reverse_postorder
+from wlp4.ir.code import Block, Goal, Module, Op, Procedure
+from wlp4.ir.passes.simplify_flow import simplify_flow
+from wlp4.ir.rewiring import Rewiring, work_in
+
+_ROUNDS = 2
+_LONGEST_TAIL = 8
+_MOST_COPIED = 200
+"""Instructions, over all the copies of one block."""
+
+
+def duplicate_tails(module: Module, goal: Goal) -> None:
+    if goal is Goal.SIZE:
+        return
+    for procedure in module.procedures:
+        for _ in range(_ROUNDS):
+            if len(procedure.blocks) == 1 or not _duplicate(procedure):
+                break
+            simplify_flow(Module([procedure], module.word_size), goal)
+
+
+def _duplicate(procedure: Procedure) -> bool:
+    order = reverse_postorder(procedure)
+    position = {block: index for index, block in enumerate(order)}
+    graph = Rewiring(procedure)
+    plan: dict[Block, list[Block]] = {}
+    for block in reversed(order):
+        sources = graph.incoming[block]
+        if len(sources) < 2 or work_in(block) > _LONGEST_TAIL:
+            continue
+        if any(position[source] >= position[block] for source in sources):
+            continue  # A copy of a header would be a second entrance to its loop.
+        if len(block.successors) == 1 and block.successors[0] in plan:
+            continue  # It is about to grow.
+        jumpers = [source for source in sources if source.instructions[-1].op is Op.JUMP]
+        if _is_worth_copying(block, jumpers, graph, position):
+            plan[block] = jumpers
+    for block, jumpers in plan.items():
+        for source in jumpers:
+            graph.copy(block, [source])
+    if plan:
+        graph.finish()
+    return bool(plan)
+
+
+def _is_worth_copying(
+    block: Block, jumpers: list[Block], graph: Rewiring, position: dict[Block, int]
+) -> bool:
+    if not jumpers or len(jumpers) * len(block.instructions) > _MOST_COPIED:
+        return False
+    if not block.successors:
+        return True
+    # One jumper can run straight into the block. So can all, if the others are likely to vanish.
+    if sum(not graph.is_idle(source) for source in jumpers) < 2:
+        return False
+    # Copies of a forward test would still need jumps to reach the code that follows it.
+    return len(block.successors) == 1 or any(
+        position[successor] < position[block] for successor in block.successors
+    )

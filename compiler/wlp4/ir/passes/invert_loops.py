@@ -1,0 +1,66 @@
+"""Test a loop once before it and then at its bottom, so that going round takes no jump."""
+
+from wlp4.ir.analysis.dominators import Dominators
+from wlp4.ir.analysis.loops import Loop, Loops
+from wlp4.ir.analysis.outcomes import Outcomes
+from wlp4.ir.code import Goal, Module, Procedure
+from wlp4.ir.passes.simplify_flow import simplify_flow
+from wlp4.ir.rewiring import Rewiring, work_in
+
+_LONGEST_TEST = {Goal.SPEED: 24, Goal.SIZE: 0}
+
+
+def invert_loops(module: Module, goal: Goal) -> None:
+    changed = [
+        procedure
+        for procedure in module.procedures
+        if len(procedure.blocks) > 1 and _invert(procedure, goal, module.word_size)
+    ]
+    simplify_flow(Module(changed, module.word_size), goal)
+
+
+def _invert(procedure: Procedure, goal: Goal, word_size: int) -> bool:
+    """The way in gets a copy of the header. The original is then reached only from the body."""
+    dominators = Dominators(procedure)
+    loops = Loops(procedure, dominators)
+    by_header = {loop.header: loop for loop in loops.inner_first}
+    candidates = [
+        by_header[block]
+        for block in dominators.preorder
+        if block in by_header
+        and _tests_at_top(by_header[block])
+        and work_in(block) <= _LONGEST_TEST[goal]
+    ]
+    if not candidates:
+        return False
+
+    graph = Rewiring(procedure)
+    outcomes = Outcomes(dominators, word_size)
+    chosen = []
+    for loop in candidates:
+        stays = loop.header.successors[0] in loop
+        is_entered = all(
+            outcomes.coming_from(source, loop.header, values) is stays
+            for source, values in graph.incoming[loop.header].items()
+            if source not in loop
+        )
+        if is_entered or goal is Goal.SPEED:
+            chosen.append((loop, stays, is_entered))
+    for loop, stays, is_entered in chosen:
+        header = loop.header
+        body = header.successors[0 if stays else 1]
+        if body in by_header:
+            graph.split(header, body)  # Two loops with one header would be taken for one.
+        guard = graph.copy(header, [block for block in graph.incoming[header] if block not in loop])
+        if is_entered:
+            graph.settle(guard, stays)
+    if chosen:
+        graph.finish()
+    return bool(chosen)
+
+
+def _tests_at_top(loop: Loop) -> bool:
+    """Whether the header can leave the loop, while some way round ends without such a test."""
+    return any(block not in loop for block in loop.header.successors) and any(
+        all(block in loop for block in latch.successors) for latch in loop.latches
+    )

@@ -1,0 +1,63 @@
+"""Skip a test on the paths where its outcome is already known.
+
+WLP4 has no `break` or `&&`, so programs set a flag and test it later. The path that sets the flag
+gets its own copy of the block with the test, which ends in a plain jump.
+"""
+
+from wlp4.ir.analysis.dominators import Dominators
+from wlp4.ir.analysis.loops import Loops
+from wlp4.ir.analysis.outcomes import Outcomes
+from wlp4.ir.code import Block, Goal, Module, Op, Procedure
+from wlp4.ir.passes.simplify_flow import simplify_flow
+from wlp4.ir.rewiring import Rewiring, work_in
+
+_MOST_ROUNDS = 4
+_LONGEST_COPY = {Goal.SPEED: 12, Goal.SIZE: 0}
+
+
+def thread_branches(module: Module, goal: Goal) -> None:
+    for procedure in module.procedures:
+        for _ in range(_MOST_ROUNDS):
+            if len(procedure.blocks) == 1 or not _thread(procedure, goal, module.word_size):
+                break
+            simplify_flow(Module([procedure], module.word_size), goal)
+
+
+def _thread(procedure: Procedure, goal: Goal, word_size: int) -> bool:
+    """Everything is decided first, since the analyses describe the graph as it was."""
+    dominators = Dominators(procedure)
+    loops = Loops(procedure, dominators)
+    outcomes = Outcomes(dominators, word_size)
+    graph = Rewiring(procedure)
+    settled: dict[Block, bool] = {}
+    threads: list[tuple[Block, bool, list[Block]]] = []
+    for block in dominators.preorder:
+        if block.instructions[-1].op is not Op.BRANCH:
+            continue
+        edges = graph.incoming[block]
+        if (outcome := outcomes.always(block)) is not None:
+            settled[block] = outcome
+        elif len(edges) > 1 and work_in(block) <= _LONGEST_COPY[Goal.SPEED]:
+            known = {source: outcomes.coming_from(source, block, edges[source]) for source in edges}
+            for outcome, target in zip((True, False), block.successors, strict=True):
+                sources = [source for source in edges if known[source] is outcome]
+                is_cheap = work_in(block) <= _LONGEST_COPY[goal]
+                if len(sources) == len(edges):
+                    settled[block] = outcome
+                elif sources and is_cheap and _keeps_loops_whole(block, target, loops):
+                    threads.append((block, outcome, sources))
+
+    # Successors go first, so that a copy inherits the shortcuts of its original.
+    for block, outcome, sources in reversed(threads):
+        graph.settle(graph.copy(block, sources), outcome)
+    for block, outcome in settled.items():
+        graph.settle(block, outcome)
+    if threads or settled:
+        graph.finish()
+    return bool(threads or settled)
+
+
+def _keeps_loops_whole(block: Block, target: Block, loops: Loops) -> bool:
+    """A way past a header into its loop would give the loop a second entrance."""
+    loop = loops.innermost.get(block)
+    return loop is None or loop.header is not block or target not in loop

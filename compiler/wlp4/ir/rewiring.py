@@ -1,0 +1,90 @@
+"""Many changes to the edges of a flow graph, each in time that does not depend on the others."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from wlp4.ir.code import Block, Instruction, Op, Procedure, Value
+from wlp4.ir.editing import remove_unreachable
+from wlp4.ir.ssa_repair import repair_ssa
+
+
+class Rewiring:
+    """While it lasts, the operands of phis belong to the edges. `finish` puts them back."""
+
+    def __init__(self, procedure: Procedure) -> None:
+        self.procedure = procedure
+        self.incoming: dict[Block, dict[Block, list[Value]]] = {b: {} for b in procedure.blocks}
+        """For each block and each of its predecessors, the value that each phi takes."""
+
+        self._added_after: dict[Block, list[Block]] = {}
+        for block in procedure.blocks:
+            for successor in block.successors:
+                self.incoming[successor][block] = []
+        for block, edges in self.incoming.items():
+            for phi in block.phis():
+                for source, value in zip(phi.sources, phi.operands, strict=True):
+                    edges[source].append(value)
+
+    def is_idle(self, block: Block) -> bool:
+        """Whether the block only jumps, passing on values that may need no copy."""
+        first = block.instructions[0]
+        return first.op is Op.JUMP and not any(
+            isinstance(value, int) for value in self.incoming[first.targets[0]][block]
+        )
+
+    def redirect(self, source: Block, old: Block, new: Block, values: list[Value]) -> None:
+        """If `source` already leads to `new` as well, that edge must carry the same values."""
+        last = source.instructions[-1]
+        del self.incoming[old][source]
+        self.incoming[new][source] = values
+        last.targets = tuple([new if target is old else target for target in last.targets])
+        if last.op is Op.BRANCH and last.targets[0] is last.targets[1]:
+            source.instructions[-1] = Instruction(Op.JUMP, last.line, targets=(new,))
+
+    def settle(self, block: Block, outcome: bool) -> None:
+        """Turn the block's branch into the jump that it makes when its test has this outcome."""
+        branch = block.instructions[-1]
+        taken, other = branch.targets if outcome else branch.targets[::-1]
+        del self.incoming[other][block]
+        block.instructions[-1] = Instruction(Op.JUMP, branch.line, targets=(taken,))
+
+    def split(self, source: Block, target: Block) -> None:
+        """Put a block that only jumps on the edge."""
+        jump = Instruction(Op.JUMP, source.instructions[-1].line, targets=(target,))
+        middle = self._add(Block("edge", [jump]), after=source)
+        self.incoming[target][middle] = self.incoming[target][source]
+        self.redirect(source, target, middle, [])
+
+    def copy(self, block: Block, sources: Iterable[Block]) -> Block:
+        """Give these predecessors a copy of the block. It assigns the very same temporaries."""
+        copy = self._add(Block(block.label, [replace(old) for old in block.instructions]), block)
+        for successor in block.successors:
+            self.incoming[successor][copy] = self.incoming[successor][block]
+        for source in sources:
+            self.redirect(source, block, copy, self.incoming[block][source])
+        return copy
+
+    def finish(self) -> None:
+        """Leave valid SSA, without the blocks that can no longer be reached."""
+        blocks = []
+        for block in self.procedure.blocks:
+            blocks += [block, *self._added_after.get(block, ())]
+        self.procedure.blocks = blocks
+        for block in blocks:
+            edges = self.incoming[block]
+            for index, phi in enumerate(block.phis()):
+                phi.sources = tuple(edges)
+                phi.operands = tuple([values[index] for values in edges.values()])
+        remove_unreachable(self.procedure)
+        if self._added_after:
+            repair_ssa(self.procedure)
+
+    def _add(self, block: Block, after: Block) -> Block:
+        self._added_after.setdefault(after, []).append(block)
+        self.incoming[block] = {}
+        return block
+
+
+def work_in(block: Block) -> int:
+    """How many instructions stand between the phis and the terminator."""
+    return len(block.instructions) - len(block.phis()) - 1

@@ -1,0 +1,95 @@
+"""Back to one assignment for each temporary, after blocks have been copied."""
+
+from wlp4.ir.analysis.dominators import Dominators
+from wlp4.ir.code import Block, Instruction, Op, Procedure, Temporary
+
+_Use = tuple[Instruction, int, Block]
+"""An instruction, the index of its operand, and the block at whose end the value is wanted."""
+
+
+def repair_ssa(procedure: Procedure) -> None:
+    """Give each assignment its own temporary, with phis where several of them reach a use.
+
+    A block assigns a temporary at most once, and before any use there other than a phi's.
+    """
+    versions = _rename_assignments(procedure)
+    uses: dict[Temporary, list[_Use]] = {}
+    for block in procedure.blocks:
+        for instruction in block.instructions:
+            for index, operand in enumerate(instruction.operands):
+                if isinstance(operand, Temporary) and operand in versions:
+                    place = instruction.sources[index] if instruction.op is Op.PHI else block
+                    uses.setdefault(operand, []).append((instruction, index, place))
+    if not uses:
+        return
+
+    dominators = Dominators(procedure)
+    frontiers = dominators.frontiers()
+    users = dict.fromkeys(user for group in uses.values() for user, _, _ in group)
+    rewritten = {user: list(user.operands) for user in users}
+    for temporary, its_uses in uses.items():
+        at_end = versions[temporary]
+        live = _live_on_entry([place for _, _, place in its_uses], at_end, dominators)
+        joins = _add_phis(at_end, live, frontiers)
+        for join, phi in joins.items():
+            phi.sources = tuple(dominators.predecessors[join])
+            phi.operands = tuple([_version(source, at_end, dominators) for source in phi.sources])
+        for user, index, place in its_uses:
+            rewritten[user][index] = _version(place, at_end, dominators)
+    for user, operands in rewritten.items():
+        user.operands = tuple(operands)
+
+
+def _rename_assignments(procedure: Procedure) -> dict[Temporary, dict[Block, Temporary]]:
+    """For each temporary that was assigned more than once, its new name in each such block."""
+    assignments: dict[Temporary, list[tuple[Block, Instruction]]] = {}
+    for block in procedure.blocks:
+        for instruction in block.instructions:
+            if instruction.result is not None:
+                assignments.setdefault(instruction.result, []).append((block, instruction))
+    versions: dict[Temporary, dict[Block, Temporary]] = {}
+    for temporary, places in assignments.items():
+        if len(places) > 1:
+            versions[temporary] = {}
+            for block, instruction in places:
+                instruction.result = versions[temporary][block] = Temporary(0)
+    return versions
+
+
+def _live_on_entry(
+    waiting: list[Block], assigned: dict[Block, Temporary], dominators: Dominators
+) -> set[Block]:
+    """The blocks on the way from an assignment to the end of a block in `waiting`."""
+    live = set()
+    while waiting:
+        block = waiting.pop()
+        if block not in live and block not in assigned:
+            live.add(block)
+            waiting += dominators.predecessors[block]
+    return live
+
+
+def _add_phis(
+    at_end: dict[Block, Temporary], live: set[Block], frontiers: dict[Block, list[Block]]
+) -> dict[Block, Instruction]:
+    """Put an empty phi wherever live versions meet. Each is one more version in `at_end`."""
+    phis = {}
+    waiting = list(at_end) if live else []
+    while waiting:
+        for join in frontiers[waiting.pop()]:
+            if join in live and join not in at_end:
+                at_end[join] = Temporary(0)
+                phis[join] = Instruction(Op.PHI, join.instructions[0].line, result=at_end[join])
+                join.instructions.insert(0, phis[join])
+                waiting.append(join)
+    return phis
+
+
+def _version(block: Block, at_end: dict[Block, Temporary], dominators: Dominators) -> Temporary:
+    """That of the closest dominator that has one. The blocks on the way remember it."""
+    passed = []
+    while block not in at_end:
+        passed.append(block)
+        block = dominators.parent[block]
+    at_end.update(dict.fromkeys(passed, at_end[block]))
+    return at_end[block]
