@@ -14,8 +14,10 @@ from wlp4.semantics.document import Document
 WORD_SIZE = 4
 
 
-def lowered(source):
-    return lower(Document(source), WORD_SIZE)
+def lowered(source, word_size=WORD_SIZE):
+    document = Document(source)
+    assert not [found for found in document.diagnostics() if found.severity == "error"]
+    return lower(document, word_size)
 
 
 def after(module, *passes, goal=Goal.SPEED):

@@ -1,8 +1,25 @@
 import pytest
 
-from tests.ir.test_lowering import SOURCE, lowered
+from tests.ir.test_lowering import SOURCE
+from tests.ir_text import lowered, parse_module
 from wlp4.ir.checker import SHAPES, MalformedCodeError, check_module
 from wlp4.ir.code import Block, Op, Slot, Temporary
+
+DIAMOND = """
+procedure wain(a, b)
+entry:
+    %a = parameter 0
+    %b = parameter 1
+    branch %a < %b, left, right
+left:
+    %l = add %a, 1
+    jump join
+right:
+    jump join
+join:
+    %j = phi [left: %l], [right: %b]
+    return %j
+"""
 
 
 def first(module, op):
@@ -67,3 +84,28 @@ def test_broken_structure(damage, complaint):
     module = lowered(SOURCE)
     damage(module)
     assert_rejected(module, complaint)
+
+
+def test_phis_are_accepted():
+    check_module(parse_module(DIAMOND))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "complaint"),
+    [
+        ("return %j", "return %l", "not assigned on every path"),
+        ("right: %b", "right: %l", "not assigned on every path"),
+        ("right: %b", "right: %j", "not assigned on every path"),
+        (", [right: %b]", "", "predecessors"),
+        ("right: %b", "entry: %b", "predecessors"),
+        ("[right: %b]", "[right: %b], [right: %b]", "predecessors"),
+        ("%j = phi", "println 1\n%j = phi", "phis must lead"),
+        ("left, right", "left, left", "must differ"),
+        ("branch %a < %b, left, right", "jump left", "right is unreachable"),
+        ("%b = parameter", "println 1\n%b = parameter", "lead the entry"),
+        ("parameter 1", "parameter 0", "no such parameter"),
+        ("parameter 1", "parameter 2", "no such parameter"),
+    ],
+)
+def test_broken_ssa(old, new, complaint):
+    assert_rejected(parse_module(DIAMOND.replace(old, new)), complaint)

@@ -1,6 +1,5 @@
-from wlp4.ir.lowering import lower
+from tests.ir_text import lowered
 from wlp4.ir.printer import format_module, printed_lines
-from wlp4.semantics.document import Document
 
 SOURCE = """\
 int at(int* p, int i) { return *(p + i); }
@@ -52,12 +51,6 @@ endwhile1:
     %12 = get n
     return %12
 """
-
-
-def lowered(source, word_size=4):
-    document = Document(source)
-    assert not [found for found in document.diagnostics() if found.severity == "error"]
-    return lower(document, word_size)
 
 
 def test_listing():

@@ -94,16 +94,6 @@ def _keep_sources(phi: Instruction, kept: list[bool]) -> None:
     phi.sources = tuple(block for block, keep in zip(phi.sources, kept, strict=True) if keep)
 
 
-def split_edge(procedure: Procedure, source: Block, target: Block) -> Block:
-    """Put a new block, which only jumps, on the edge. It is laid out last."""
-    last = source.instructions[-1]
-    middle = Block("edge", [Instruction(Op.JUMP, last.line, targets=(target,))])
-    last.targets = tuple(middle if block is target else block for block in last.targets)
-    rename_source(target, source, middle)
-    procedure.blocks.append(middle)
-    return middle
-
-
 def rename_source(block: Block, old: Block, new: Block) -> None:
     """Tell the phis of `block` that what came from `old` now comes from `new`."""
     for phi in block.phis():

@@ -1,6 +1,6 @@
 """One solver for every data-flow problem whose facts only grow."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from heapq import heappop, heappush
 from typing import TypeVar
 
@@ -42,12 +42,3 @@ def solve(
                         heappush(sweep if reader > index else next_sweep, reader)
         sweep = next_sweep
     return results
-
-
-def members(bits: int) -> Iterator[int]:
-    """The positions of the bits that are set, lowest first."""
-    digits = f"{bits:b}"[::-1]
-    position = digits.find("1")
-    while position >= 0:
-        yield position
-        position = digits.find("1", position + 1)

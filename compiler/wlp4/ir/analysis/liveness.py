@@ -1,10 +1,10 @@
-"""A variable or temporary is live where some path goes on to read the value that it has."""
+"""A variable is live where some path goes on to read the value that it has."""
 
 from collections.abc import Mapping, Sequence
 
-from wlp4.ir.analysis.dataflow import members, solve
+from wlp4.ir.analysis.dataflow import solve
 from wlp4.ir.analysis.graph import reverse_postorder
-from wlp4.ir.code import Block, Op, Procedure, Slot, Temporary
+from wlp4.ir.code import Block, Op, Procedure, Slot
 
 
 def live_slots(procedure: Procedure, slots: Sequence[Slot]) -> dict[Block, int]:
@@ -31,40 +31,3 @@ def live_on_entry(
     blocks = reverse_postorder(procedure)[::-1]
     successors = {block: block.successors for block in blocks}
     return solve(blocks, successors, lambda block, live: live & ~writes[block] | reads[block])
-
-
-class Liveness:
-    """Of temporaries. A phi reads at the end of its source, and writes inside its own block."""
-
-    def __init__(self, procedure: Procedure) -> None:
-        home = {i.result: block for block in procedure.blocks for i in block.instructions}
-        # Most temporaries never leave their block, and need no bit.
-        positions: dict[Temporary, int] = {}
-        reads = dict.fromkeys(procedure.blocks, 0)
-        self._read_by_phis = dict.fromkeys(procedure.blocks, 0)
-        for block in procedure.blocks:
-            for instruction in block.instructions:
-                for index, operand in enumerate(instruction.operands):
-                    if isinstance(operand, int):
-                        continue
-                    reader = instruction.sources[index] if instruction.sources else block
-                    if instruction.sources or home[operand] is not block:
-                        bit = 1 << positions.setdefault(operand, len(positions))
-                        if instruction.sources:
-                            self._read_by_phis[reader] |= bit
-                        if home[operand] is not reader:
-                            reads[reader] |= bit
-        writes = dict.fromkeys(procedure.blocks, 0)
-        for temporary, position in positions.items():
-            writes[home[temporary]] |= 1 << position
-        self._temporaries = list(positions)
-        self._on_entry = live_on_entry(procedure, reads, writes)
-
-    def live_in(self, block: Block) -> list[Temporary]:
-        return [self._temporaries[position] for position in members(self._on_entry[block])]
-
-    def live_out(self, block: Block) -> list[Temporary]:
-        live = self._read_by_phis[block]
-        for successor in block.successors:
-            live |= self._on_entry[successor]
-        return [self._temporaries[position] for position in members(live)]

@@ -22,7 +22,8 @@ def remove_dead_code(module: Module, goal: Goal) -> None:
 
 def _needed(procedure: Procedure, effects: dict[str, Effects]) -> set[Instruction]:
     unmarked: dict[Value, Instruction] = {}
-    acting, faulting = [], []
+    acting: list[Instruction] = []
+    faulting: list[Instruction] = []
     for block in procedure.blocks:
         for instruction in block.instructions:
             if instruction.result is not None:
