@@ -4,65 +4,98 @@ This is Pettis and Hansen's method: take the edges from the most valuable down, 
 of blocks at their two ends. A loop that tests at its top ends up with the test at its bottom.
 """
 
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from wlp4.ir.analysis.dominators import Dominators
 from wlp4.ir.analysis.graph import reverse_postorder
 from wlp4.ir.analysis.loops import Loops
-from wlp4.ir.code import Block, Condition, Goal, Module, Procedure
+from wlp4.ir.code import Block, Condition, Goal, Module, Op, Procedure
 from wlp4.ir.rewiring import Rewiring
 
 _TRIPS = 8
 """A guess at how often a loop goes round."""
 
 _HOTTEST = 1e100
-_CHANCE_OF_HOLDING = {Condition.EQUAL: 0.375, Condition.NOT_EQUAL: 0.625}
+_CHANCE_OF_HOLDING: dict[Condition | None, float] = {
+    Condition.EQUAL: 0.375,
+    Condition.NOT_EQUAL: 0.625,
+}
+_OPPOSITES = {
+    Condition.EQUAL: Condition.NOT_EQUAL,
+    Condition.LESS: Condition.LESS_OR_EQUAL,
+    Condition.BELOW: Condition.BELOW_OR_EQUAL,
+}
+_OPPOSITES |= {opposite: condition for condition, opposite in _OPPOSITES.items()}
+"""Once the operands are swapped."""
+
+_Counts = dict[Block, list[float]]
+"""How often, in one call, each block goes to each of its successors."""
 
 
 class _Link(NamedTuple):
-    """Two blocks that could be neighbours, and the jumps that this would save."""
+    """Blocks that could stand in a row, and the jumps that this would save."""
 
     saving: float
-    first: Block
-    second: Block
+    row: tuple[Block, ...]
 
 
 def lay_out_blocks(module: Module, goal: Goal) -> None:
     for procedure in module.procedures:
         if len(procedure.blocks) > 1:
+            if goal is Goal.SPEED:
+                _split_rare_edges(procedure)
             order = reverse_postorder(procedure)
-            procedure.blocks = _chain(order, _links(procedure, order, goal))
+            counts = _estimate_counts(procedure, order)
+            procedure.blocks = _chain(order, _links(Rewiring(procedure), counts, goal))
+            _put_likely_targets_first(procedure, counts)
 
 
-def _links(procedure: Procedure, order: list[Block], goal: Goal) -> list[_Link]:
-    """The best come first."""
-    graph = Rewiring(procedure)
-    counts = _estimate_counts(procedure, order)
+def _split_rare_edges(procedure: Procedure) -> None:
+    """The copies for a phi precede a branch, unless the edge has a block to hold them."""
+    counts = _estimate_counts(procedure, reverse_postorder(procedure))
+    rare = [
+        (block, target)
+        for block in procedure.blocks
+        for target, count in zip(block.successors, counts[block], strict=True)
+        if count < max(counts[block]) and target.instructions[0].op is Op.PHI
+    ]
+    if rare:
+        graph = Rewiring(procedure)
+        for block, target in rare:
+            graph.split(block, target)
+        graph.finish()
+
+
+def _links(graph: Rewiring, counts: _Counts, goal: Goal) -> list[_Link]:
+    """The best come first. An idle block is likely to vanish, so a link reaches across it."""
+    idle = {
+        block
+        for branch in counts
+        for block in branch.successors
+        if len(branch.successors) == 2 and len(graph.incoming[block]) == 1 and graph.is_idle(block)
+    }
     links = []
-    for block in order:
-        if not block.successors:
-            continue
+    for block, ways in counts.items():
         # A branch with neither target next needs a jump, but only for its rarer way.
-        saving = min(counts[block]) if goal is Goal.SPEED else 1.0
-        if len(block.successors) == 1:
-            share = 0.25 if graph.is_idle(block) else 1.0
-            links.append(_Link(saving * share, block, block.successors[0]))
-            continue
-        one, other = block.successors
-        if graph.is_idle(one) and graph.is_idle(other) and one.successors == other.successors:
-            # Whichever of the two turns out to need no copies, the other is then in line.
-            links += [_Link(saving, block, one), _Link(saving, one, other)]
-            links.append(_Link(saving, other, other.successors[0]))
-        for target in block.successors:
-            # A branch has two chances, so it yields to blocks with one.
-            is_contested = len(graph.incoming[target]) > 1
-            share = 0.2 if graph.is_idle(target) else 0.8 if is_contested else 0.9
-            links.append(_Link(saving * share, block, target))
-    return sorted(links, key=lambda link: (-link.saving, -min(counts[link.first])))
+        saving = min(ways, default=0.0) if goal is Goal.SPEED else 1.0
+        if len(ways) == 1:
+            links.append(_Link(0.0 if block in idle else saving, (block, *block.successors)))
+        elif len(ways) == 2:
+            one, other = block.successors
+            if one in idle and other in idle and one.successors == other.successors:
+                links.append(_Link(saving, (block, one, other, *other.successors)))
+            for target in block.successors:
+                row = (block, target, *target.successors) if target in idle else (block, target)
+                # A branch has two chances, so it yields to blocks with one.
+                is_contested = len(graph.incoming[row[-1]]) > 1
+                links.append(_Link(saving * (0.8 if is_contested else 0.9), row))
+                if target in idle:
+                    links.append(_Link(0.0, (block, target)))
+    return sorted(links, key=lambda link: (-link.saving, -min(counts[link.row[0]])))
 
 
-def _estimate_counts(procedure: Procedure, order: list[Block]) -> dict[Block, list[float]]:
-    """How often, in one call, each block goes to each of its successors."""
+def _estimate_counts(procedure: Procedure, order: list[Block]) -> _Counts:
     loops = Loops(procedure, Dominators(procedure))
     arrivals = dict.fromkeys(order, 0.0) | {order[0]: 1.0}
     counts = {}
@@ -72,26 +105,41 @@ def _estimate_counts(procedure: Procedure, order: list[Block]) -> dict[Block, li
         if loop is not None and loop.header is block:
             count = min(count * _TRIPS, _HOTTEST)
         counts[block] = [count] * len(block.successors)
-        if (condition := block.instructions[-1].condition) is not None:
-            chance = _CHANCE_OF_HOLDING.get(condition, 0.5)
-            first, second = block.successors
-            if loop is not None and (first in loop) != (second in loop):
-                chance = 1 - 1 / _TRIPS if first in loop else 1 / _TRIPS
+        if len(block.successors) == 2:
+            chance = _chance_of_holding(block, loops)
             counts[block] = [count * chance, count * (1 - chance)]
         for successor, share in zip(block.successors, counts[block], strict=True):
             arrivals[successor] += share
     return counts
 
 
+def _chance_of_holding(block: Block, loops: Loops) -> float:
+    """Control tends to stay in a loop, and to enter one. Two words tend to differ."""
+    loop = loops.innermost.get(block)
+    first, second = (
+        (loop is None or target in loop, _enters_loop(block, target, loops))
+        for target in block.successors
+    )
+    if first != second:
+        return 1 - 1 / _TRIPS if first > second else 1 / _TRIPS
+    return _CHANCE_OF_HOLDING.get(block.instructions[-1].condition, 0.5)
+
+
+def _enters_loop(block: Block, target: Block, loops: Loops) -> bool:
+    following = target.successors[0] if len(target.successors) == 1 else target
+    return loops.depth(following) > loops.depth(block)
+
+
 def _chain(order: list[Block], links: list[_Link]) -> list[Block]:
     following: dict[Block, Block] = {}
-    preceded = set()
+    preceded: set[Block] = set()
     other_end = {block: block for block in order}
-    for _, first, second in links:
-        if first not in following and second not in preceded and other_end[first] is not second:
-            following[first] = second
-            preceded.add(second)
-            head, tail = other_end[first], other_end[second]
+    for _, row in links:
+        is_free = following.keys().isdisjoint(row[:-1]) and preceded.isdisjoint(row[1:])
+        if is_free and other_end[row[0]] is not row[-1]:
+            following.update(pairwise(row))
+            preceded.update(row[1:])
+            head, tail = other_end[row[0]], other_end[row[-1]]
             other_end[head], other_end[tail] = tail, head
     blocks = []
     for head in order:
@@ -100,3 +148,14 @@ def _chain(order: list[Block], links: list[_Link]) -> list[Block]:
             while blocks[-1] in following:
                 blocks.append(following[blocks[-1]])
     return blocks
+
+
+def _put_likely_targets_first(procedure: Procedure, counts: _Counts) -> None:
+    """If neither target is next, it is the second that takes a jump."""
+    for block, following in zip_longest(procedure.blocks, procedure.blocks[1:]):
+        branch = block.instructions[-1]
+        if branch.condition and following not in branch.targets:
+            if_true, if_false = counts[block]
+            if if_true < if_false:
+                branch.condition = _OPPOSITES[branch.condition]
+                branch.operands, branch.targets = branch.operands[::-1], branch.targets[::-1]
