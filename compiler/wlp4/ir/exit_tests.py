@@ -4,34 +4,18 @@ A counter that starts on the near side of its bound, and cannot step over it, me
 Each proof here allows for wrap-around: `i <= n` never fails if `n` is the largest word.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from wlp4.ir.code import Condition, Instruction, Op, Temporary, Value
+from wlp4.ir.guards import Order, is_proved, order_after
 from wlp4.ir.induction import Counter
 from wlp4.ir.loop_nest import LoopNest
 from wlp4.ir.polynomials import Polynomial
 
-_FARTHEST_GUARD = 40
+SHORT = 1 << 20
+"""A short loop counts between minus this and this."""
+
 _WIDEST_STRIDE = 1024
-
-_ORDERS = {
-    Condition.LESS: (True, True),
-    Condition.LESS_OR_EQUAL: (True, False),
-    Condition.BELOW: (False, True),
-    Condition.BELOW_OR_EQUAL: (False, False),
-}
-"""Whether each is signed, and whether it is strict."""
-
-
-@dataclass(frozen=True, slots=True)
-class _Order:
-    """`low < high`, or `low <= high` if it is not strict."""
-
-    low: Value
-    high: Value
-    signed: bool
-    strict: bool
 
 
 @dataclass(slots=True)
@@ -44,6 +28,7 @@ class ExitTest:
     step: int
     bound: Value
     beyond: int = 0
+    is_short: bool = False
 
     @property
     def end(self) -> Polynomial:
@@ -79,7 +64,7 @@ def find_exit_test(counter: Counter, nest: LoopNest, word_size: int) -> ExitTest
             if not nest.runs_every_trip(branch, loop):
                 continue
             test = ExitTest(branch, tested, start, step, bound)
-            if order := _order(branch, stays[0]):
+            if order := order_after(branch, stays[0]):
                 if _meets_bound(test, order, counter, nest, word_size):
                     test.beyond = 0 if order.strict else step
                     return test
@@ -104,32 +89,27 @@ def sweeps_memory(counter: Counter, scale: int, nest: LoopNest) -> bool:
     )
 
 
-def _order(branch: Instruction, taken: bool) -> _Order | None:
-    """What is known once `branch` has gone one way."""
-    if branch.condition not in _ORDERS:
-        return None
-    signed, strict = _ORDERS[branch.condition]
-    left, right = branch.operands
-    return _Order(left, right, signed, strict) if taken else _Order(right, left, signed, not strict)
-
-
 def _meets_bound(
-    test: ExitTest, stay: _Order, counter: Counter, nest: LoopNest, word_size: int
+    test: ExitTest, stay: Order, counter: Counter, nest: LoopNest, word_size: int
 ) -> bool:
     rising = test.step > 0
     if (stay.low is test.tested) != rising:
         return False
     if abs(test.step) != 1 and not (stay.strict and _step_divides_distance(test, nest)):
         return False
-    guards = list(_guards(counter, nest))
+    preheader = nest.preheader(counter.loop)
 
     def precedes(near: Value, far: Value, strict: bool) -> bool:
         low, high = (near, far) if rising else (far, near)
-        return _follows(_Order(low, high, stay.signed, strict), guards, word_size)
+        return is_proved(Order(low, high, stay.signed, strict), preheader, nest, word_size)
 
     has_stepped = counter.versions[test.tested].op is not Op.PHI
     if not precedes(test.start, test.bound, strict=stay.strict and has_stepped):
         return False
+    far = SHORT if rising else -SHORT
+    test.is_short = (
+        stay.signed and precedes(-far, test.start, False) and precedes(test.bound, far, False)
+    )
     if stay.strict:
         return True
     half = 1 << (8 * word_size - 1)
@@ -161,37 +141,3 @@ def _expand(value: Value, nest: LoopNest, depth: int = 4) -> Polynomial:
     if left.is_constant:
         left, right = right, left
     return left.times(right.constant) if right.is_constant else Polynomial.of(value)
-
-
-def _guards(counter: Counter, nest: LoopNest) -> Iterator[_Order]:
-    """What the branches on every path to the loop have found."""
-    block = counter.loop.header
-    for _ in range(_FARTHEST_GUARD):
-        parent = nest.dominators.parent.get(block)
-        if parent is None:
-            return
-        last = parent.instructions[-1]
-        is_only_way = len(nest.predecessors[block]) == 1
-        if is_only_way and (order := _order(last, last.targets[0] is block)):
-            yield order
-        block = parent
-
-
-def _follows(claim: _Order, guards: list[_Order], word_size: int) -> bool:
-    """Whether one guard proves `claim`, or the ranges that the guards leave its two sides."""
-    guards = [guard for guard in guards if guard.signed == claim.signed]
-    for guard in guards:
-        if (guard.low, guard.high) == (claim.low, claim.high) and guard.strict >= claim.strict:
-            return True
-    words = 1 << (8 * word_size)
-    first = -words // 2 if claim.signed else 0
-
-    def least(value: Value) -> int:
-        return (value - first) % words + first if isinstance(value, int) else first
-
-    def most(value: Value) -> int:
-        return least(value) if isinstance(value, int) else first + words - 1
-
-    ceilings = [most(guard.high) - guard.strict for guard in guards if guard.low is claim.low]
-    floors = [least(guard.low) + guard.strict for guard in guards if guard.high is claim.high]
-    return min([most(claim.low), *ceilings]) + claim.strict <= max([least(claim.high), *floors])

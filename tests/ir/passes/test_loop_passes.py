@@ -120,6 +120,12 @@ BODIES = (
     "if (*(a + i) == 0) { i = i + 1; } else {}",
     "s = s + 1;",
 )
+CLAMPS = (
+    "if (n > 4) { n = 4; } else {}",
+    "if (i < 0) { i = 0; } else {}",
+    "if (n < i) { n = i; } else {}",
+    "if (i < n) { s = 1; } else { i = n - 1; }",
+)
 BOUNDS = (0, 3, -2, QUARTER, QUARTER + 3, MAX - 2, MAX, MIN, MIN + 2)
 
 
@@ -128,6 +134,7 @@ def edge_loop(rng):
     statements = rng.sample([body, f"i = i {step};"], 2)
     start = rng.choice(("", "", "i = 0;", f"i = {MAX - 2};"))
     start += rng.choice(("", "", "", "n = 3;", f"n = {MAX};", f"n = {QUARTER + 3};"))
+    start += rng.choice(("", "", *CLAMPS))
     test = rng.choice(("<", "<=", "!=") if "+" in step else (">", ">=", "!="))
     if rng.random() < 0.2:
         loop = f"p = a + i; while (p {test} a + n) {{ println(p - a); p = p {step}; }}"
@@ -150,6 +157,13 @@ def test_far_bound_is_not_met_early_by_a_pointer(bound):
     module = optimised(source)
     assert not in_loops(module, Op.MUL)
     assert interpret(module, (2, bound, 1, 3, 9, 0)).output == b"9\n3\n1\n"
+
+
+def test_bound_that_every_path_has_limited_needs_no_range_check():
+    clamp = "if (n > 9) { n = 9; } else {} i = 0;"
+    module = optimised(program(clamp + "while (i < n) { *(a + i) = 0; i = i + 1; }"))
+    assert len(in_loops(module, Op.PHI)) == 1
+    assert all(i.condition is not Condition.BELOW for i in module.wain.instructions())
 
 
 def test_loop_up_to_the_largest_word_stays_endless():

@@ -15,7 +15,7 @@ from wlp4.ir.code import (
     Value,
     wrap,
 )
-from wlp4.ir.exit_tests import ExitTest, find_exit_test, sweeps_memory
+from wlp4.ir.exit_tests import SHORT, ExitTest, find_exit_test, sweeps_memory
 from wlp4.ir.induction import ONE, ZERO, Counter, find_counter
 from wlp4.ir.loop_nest import USUAL_TRIPS, LoopNest, loop_nest
 from wlp4.ir.polynomials import Polynomial
@@ -40,9 +40,9 @@ def _reduce_loops(nest: LoopNest, goal: Goal, word_size: int) -> None:
     for loop in reversed(nest.loops.inner_first):
         room = 0 if loop in nest.recursive else _MOST_PER_LOOP
         for phi in [i for i in loop.header.instructions if i.op is Op.PHI]:
-            if phi.result not in replaced and (counter := find_counter(phi, loop, nest)):
+            if counter := find_counter(phi, loop, nest):
                 reduction = _Reduction(counter, nest, goal, word_size)
-                if added := reduction.run(room):
+                if added := reduction.run(0 if phi.result in replaced else room):
                     room -= added
                     replaced.update(counter.versions)
                 if reduction.range_check:
@@ -212,6 +212,7 @@ class _Reduction:
         period = words // (factor & -factor)
         distance, end = test.distance, test.end.times(factor) + base
         is_near = distance.is_constant and 0 < distance.constant < period
+        is_near |= test.is_short and period > 4 * SHORT
         price = end.cost + (0 if is_near else distance.cost + _RANGE_CHECK_COST)
         if price >= (self.trips if self.goal is Goal.SPEED else 1):
             return False

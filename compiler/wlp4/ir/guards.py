@@ -1,0 +1,113 @@
+"""Proofs that one value is less than another, from the branches on the way to a block."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wlp4.ir.code import Block, Condition, Instruction, Op, Value
+from wlp4.ir.loop_nest import LoopNest
+
+_FARTHEST_GUARD = 60
+_MOST_EDGES = 24
+_MOST_JOINS_DEEP = 3
+
+_SIGNED = (Condition.LESS, Condition.LESS_OR_EQUAL)
+_UNSIGNED = (Condition.BELOW, Condition.BELOW_OR_EQUAL)
+
+
+class Order(NamedTuple):
+    """`low < high`, or `low <= high` if it is not strict."""
+
+    low: Value
+    high: Value
+    signed: bool
+    strict: bool
+
+
+def order_after(branch: Instruction, taken: bool) -> Order | None:
+    """What is known once `branch` has gone one way."""
+    if branch.condition not in _SIGNED + _UNSIGNED:
+        return None
+    signed = branch.condition in _SIGNED
+    strict = branch.condition in (Condition.LESS, Condition.BELOW)
+    left, right = branch.operands
+    return Order(left, right, signed, strict) if taken else Order(right, left, signed, not strict)
+
+
+def is_proved(claim: Order, block: Block, nest: LoopNest, word_size: int) -> bool:
+    """Whether `claim` holds at the end of `block`, as far as a short search can tell."""
+    edges_left = _MOST_EDGES
+
+    def holds(claim: Order, block: Block, known: list[Order], depth: int) -> bool:
+        nonlocal edges_left
+        joins = []
+        for dominator in _dominators_of(block, nest):
+            sources = nest.predecessors[dominator]
+            if len(sources) == 1:
+                known += _learnt(sources[0], dominator)
+            elif sources:
+                joins.append(dominator)
+        if _follows(claim, known, word_size):
+            return True
+        # A join knows what each way into it knows. That of a phi in the claim is the best hope.
+        homes = [nest.home[nest.definition[v]] for v in claim[:2] if v in nest.definition]
+        for join in sorted(joins, key=lambda join: join not in homes) if depth else ():
+            if not all(nest.dominators.dominates(home, join) for home in homes):
+                continue
+            for source in nest.predecessors[join]:
+                edges_left -= 1
+                before = _before_edge(claim, source, join, nest) if edges_left > 0 else None
+                if not before or not holds(before, source, _learnt(source, join), depth - 1):
+                    break
+            else:
+                return True
+        return False
+
+    return holds(claim, block, [], _MOST_JOINS_DEEP)
+
+
+def _dominators_of(block: Block, nest: LoopNest) -> Iterator[Block]:
+    for _ in range(_FARTHEST_GUARD):
+        yield block
+        if block not in nest.dominators.parent:
+            return
+        block = nest.dominators.parent[block]
+
+
+def _learnt(source: Block, target: Block) -> list[Order]:
+    last = source.instructions[-1]
+    order = order_after(last, last.targets[0] is target)
+    return [order] if order else []
+
+
+def _before_edge(claim: Order, source: Block, join: Block, nest: LoopNest) -> Order | None:
+    """The claim in terms of what `source` has. None if `join` has yet to compute a side of it."""
+    sides = []
+    for value in (claim.low, claim.high):
+        definition = nest.definition.get(value)
+        if definition is None or nest.home[definition] is not join:
+            sides.append(value)
+        elif definition.op is Op.PHI:
+            sides.append(definition.operands[definition.sources.index(source)])
+        else:
+            return None
+    return claim._replace(low=sides[0], high=sides[1])
+
+
+def _follows(claim: Order, guards: list[Order], word_size: int) -> bool:
+    """Whether one guard proves `claim`, or the ranges that the guards leave its two sides."""
+    guards = [guard for guard in guards if guard.signed == claim.signed]
+    for guard in guards:
+        if (guard.low, guard.high) == (claim.low, claim.high) and guard.strict >= claim.strict:
+            return True
+    words = 1 << (8 * word_size)
+    first = -words // 2 if claim.signed else 0
+
+    def least(value: Value) -> int:
+        return (value - first) % words + first if isinstance(value, int) else first
+
+    def most(value: Value) -> int:
+        return least(value) if isinstance(value, int) else first + words - 1
+
+    ceilings = [most(guard.high) - guard.strict for guard in guards if guard.low is claim.low]
+    floors = [least(guard.low) + guard.strict for guard in guards if guard.high is claim.high]
+    return min([most(claim.low), *ceilings]) + claim.strict <= max([least(claim.high), *floors])
