@@ -113,7 +113,10 @@ class _Rearranger:
         total = self.read(root)
         code: list[Instruction] = []
         value = self.write(total, is_address, code, root.line)
-        if self.cost(code, is_address) >= self.cost(total.code[::-1], is_address):
+        saving = self.cost(total.code[::-1], is_address) - self.cost(code, is_address)
+        # An offset from an offset costs no more, but makes the first be computed in full.
+        joins_offsets = is_address and _adds_constant(root) and len(total.code) == len(code) == 1
+        if saving <= 0 and not joins_offsets:
             return
         self.rewritten.update({old: [] for old in total.code})
         if code:
@@ -133,6 +136,8 @@ class _Rearranger:
         match definition.op, definition.operands:
             case Op.ADD, (other, int(constant)):
                 branch.operands = (other, wrap(right - constant, self.word_size))
+            case Op.SUB, (int(constant), other):
+                branch.operands = (other, wrap(constant - right, self.word_size))
             case Op.SUB, operands if right == 0:
                 branch.operands = operands
 

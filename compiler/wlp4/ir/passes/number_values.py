@@ -11,17 +11,27 @@ from wlp4.ir.analysis.effects import Effects, procedure_effects
 from wlp4.ir.analysis.graph import reverse_postorder
 from wlp4.ir.analysis.loops import Loops
 from wlp4.ir.arithmetic import ARITHMETIC
-from wlp4.ir.code import Block, Goal, Instruction, Module, Op, Procedure, Slot, Temporary, Value
+from wlp4.ir.code import (
+    Block,
+    Goal,
+    Instruction,
+    Module,
+    Op,
+    Procedure,
+    Slot,
+    Temporary,
+    Value,
+    wrap,
+)
 from wlp4.ir.editing import substitute
 
 _MOST_WORDS = 32
 """Memory is copied at each block, so only the latest words are remembered."""
 
-_FARTHEST_OFFSET = 1 << 15
-"""Smaller offsets cannot wrap round and meet."""
+_FARTHEST_NEIGHBOUR = 1024
 
 _Place = tuple[Slot | Value, int]
-"""A base, and an offset from it."""
+"""A base, and an offset from it. A base may be a temporary that only stands for an expression."""
 
 _Memory = dict[_Place, Value]
 
@@ -30,20 +40,26 @@ def number_values(module: Module, goal: Goal) -> None:
     """Reuse what was already computed, loaded or stored."""
     effects = procedure_effects(module)
     for procedure in module.procedures:
-        numbering = _Numbering(procedure, effects)
+        numbering = _Numbering(procedure, effects, module.word_size)
         for block in reverse_postorder(procedure):
             numbering.visit(block)
         substitute(procedure, numbering.replacements)
 
 
 class _Numbering:
-    def __init__(self, procedure: Procedure, effects: dict[str, Effects]) -> None:
+    def __init__(self, procedure: Procedure, effects: dict[str, Effects], word_size: int) -> None:
+        self.word_size = word_size
         self.effects = effects
         self.dominators = Dominators(procedure)
         self.quiet_headers = self.headers_of_loops_that_never_write(procedure)
         self.replacements: dict[Temporary, Value] = {}
         self.computed: dict[Hashable, tuple[Block, Temporary]] = {}
         self.places: dict[Value, _Place] = {}
+        self.bases: dict[Hashable, Temporary] = {}
+        self.first_at_base: dict[Slot | Value, tuple[Block, Temporary]] = {}
+        self.addresses = {
+            each.operands[0] for each in procedure.instructions() if each.op in (Op.LOAD, Op.STORE)
+        }
         self.memory_after: dict[Block, _Memory] = {}
 
     def visit(self, block: Block) -> None:
@@ -82,14 +98,39 @@ class _Numbering:
             self.replacements[result] = earlier[1]
             return False
         self.computed[key] = block, result
+        if (place := self.locate(instruction)) is not None:
+            self.places[result] = place[0], wrap(place[1], self.word_size)
+            if instruction.op is Op.ADD and isinstance(instruction.operands[1], Temporary):
+                self.step_from_neighbour(instruction, result, block)
+        return True
+
+    def locate(self, instruction: Instruction) -> _Place | None:
+        """Splits the constant from a result, so `a + (i + 1) * 4` is 4 past `a + i * 4`."""
         match instruction.op, instruction.operands:
             case Op.ADDRESS, _ if instruction.slot is not None:
-                self.places[result] = instruction.slot, 0
-            case Op.ADD, (pointer, int(step)):
-                base, offset = self.place(pointer)
-                if abs(offset + step) < _FARTHEST_OFFSET:
-                    self.places[result] = base, offset + step
-        return True
+                return instruction.slot, 0
+            case Op.ADD, (left, int(step)):
+                base, offset = self.place(left)
+                return base, offset + step
+            case Op.ADD, (left, right):
+                first, second = self.place(left), self.place(right)
+                base = self.bases.setdefault(frozenset((first[0], second[0])), Temporary(0))
+                return base, first[1] + second[1]
+            case Op.MUL, (left, int(scale)):
+                base, offset = self.place(left)
+                return self.bases.setdefault((base, scale), Temporary(0)), offset * scale
+        return None
+
+    def step_from_neighbour(self, addition: Instruction, result: Temporary, block: Block) -> None:
+        """An address near one that is already computed is only an offset from that."""
+        base, offset = self.places[result]
+        earlier = self.first_at_base.get(base)
+        if earlier is None or not self.dominators.dominates(earlier[0], block):
+            self.first_at_base[base] = block, result
+            return
+        distance = offset - self.places[earlier[1]][1]
+        if result in self.addresses and abs(distance) <= _FARTHEST_NEIGHBOUR:
+            addition.operands = (earlier[1], distance)
 
     def key(self, instruction: Instruction, block: Block) -> Hashable:
         """Equal for instructions that give the same result. None if there is no telling."""

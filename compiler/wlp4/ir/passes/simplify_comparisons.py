@@ -12,8 +12,11 @@ from wlp4.ir.arithmetic import evaluate
 from wlp4.ir.code import Block, Condition, Goal, Instruction, Module, Op, Procedure, Value
 from wlp4.ir.editing import remove_edge, remove_unreachable
 
-_MOST_FACTS = 6
+_MOST_FACTS = 12
 """How many of the tests on the way to a block are remembered."""
+
+_MOST_PHIS = 3
+"""How many phis in a row, and how many operands of each, a proof may look through."""
 
 _STRICT = {Condition.LESS_OR_EQUAL: Condition.LESS, Condition.BELOW_OR_EQUAL: Condition.BELOW}
 _OPPOSITE = _STRICT | {Condition.EQUAL: Condition.NOT_EQUAL}
@@ -28,6 +31,9 @@ class _Test(NamedTuple):
 
     def opposite(self) -> "_Test":
         return _Test(_OPPOSITE[self.condition], self.right, self.left)
+
+
+_Facts = tuple[_Test, ...]
 
 
 class _Range(NamedTuple):
@@ -50,7 +56,7 @@ def _simplify(block: Block, knowledge: "_Knowledge") -> None:
     if branch.condition in (None, Condition.EQUAL, Condition.NOT_EQUAL):
         return
     if_less, otherwise = branch.targets[::-1] if branch.condition in _STRICT else branch.targets
-    less, facts = _tests(block, if_less)[0], knowledge.facts[block]
+    less, facts = knowledge.on_edge[block, if_less][0], knowledge.facts[block]
     cheaper = None
     if _Test(_OPPOSITE[less.condition], less.left, less.right) in facts:
         cheaper = less._replace(condition=Condition.NOT_EQUAL)
@@ -59,7 +65,7 @@ def _simplify(block: Block, knowledge: "_Knowledge") -> None:
         if left.high < right.low or left.low >= right.high:
             remove_edge(block, otherwise if left.high < right.low else if_less)
             return
-        if left.high == right.low:
+        if left.high == right.low or knowledge.steps_toward(less.left, less.right, facts):
             cheaper = less._replace(condition=Condition.NOT_EQUAL)
         elif less.right == left.low + 1:
             cheaper = _Test(Condition.EQUAL, less.left, left.low)
@@ -70,7 +76,7 @@ def _simplify(block: Block, knowledge: "_Knowledge") -> None:
         branch.targets = (if_less, otherwise)
 
 
-def _tests(source: Block, target: Block) -> tuple[_Test, ...]:
+def _tests(source: Block, target: Block) -> _Facts:
     """What holds because control went this way: one test, or none after a jump."""
     last = source.instructions[-1]
     if last.condition is None:
@@ -87,11 +93,24 @@ class _Knowledge:
         half = 1 << (8 * word_size - 1)
         self.anything = _Range(-half, half - 1)
         self.ranges: dict[Value, _Range] = {}
-        self.facts: dict[Block, tuple[_Test, ...]] = {procedure.blocks[0]: ()}
-        dominators = Dominators(procedure)
+        self.facts: dict[Block, _Facts] = {procedure.blocks[0]: ()}
+        self.definitions: dict[Value, tuple[Block, Instruction]] = {
+            each.result: (block, each)
+            for block in procedure.blocks
+            for each in block.instructions
+            if each.result is not None
+        }
+        self.on_edge = {
+            (block, target): _tests(block, target)
+            for block in procedure.blocks
+            for target in block.successors
+        }
+        self.dominators = dominators = Dominators(procedure)
         for parent in dominators.preorder:
             for block in dominators.children[parent]:
-                learnt = _tests(parent, block) if len(dominators.predecessors[block]) == 1 else ()
+                learnt = (
+                    self.on_edge[parent, block] if len(dominators.predecessors[block]) == 1 else ()
+                )
                 self.facts[block] = (learnt + self.facts[parent])[:_MOST_FACTS]
         for block in reverse_postorder(procedure):
             for instruction in block.instructions:
@@ -100,7 +119,54 @@ class _Knowledge:
                     wraps = found.low < -half or found.high >= half
                     self.ranges[instruction.result] = self.anything if wraps else found
 
-    def range(self, value: Value, facts: tuple[_Test, ...] = ()) -> _Range:
+    def steps_toward(self, left: Value, right: Value, facts: _Facts) -> bool:
+        """Whether one side has moved by 1 since `left < right` held, so that it has not passed."""
+        before = self.before_step(left, 1)
+        if before is not None and self.is_less(before, right, facts):
+            return True
+        before = self.before_step(right, -1)
+        return before is not None and self.is_less(left, before, facts)
+
+    def before_step(self, value: Value, step: int) -> Value | None:
+        if isinstance(value, int):
+            return None
+        _, definition = self.definitions[value]
+        is_step = definition.op is Op.ADD and definition.operands[1] == step
+        return definition.operands[0] if is_step else None
+
+    def is_less(self, left: Value, right: Value, facts: _Facts, depth: int = _MOST_PHIS) -> bool:
+        if _Test(Condition.LESS, left, right) in facts:
+            return True
+        if self.range(left, facts).high < self.range(right, facts).low:
+            return True
+        if depth == 0:
+            return False
+        if ways := self.ways_in(left, right):
+            return all(self.is_less(value, right, known, depth - 1) for value, known in ways)
+        if ways := self.ways_in(right, left):
+            return all(self.is_less(left, value, known, depth - 1) for value, known in ways)
+        return False
+
+    def ways_in(self, value: Value, fixed: Value) -> list[tuple[Value, _Facts]]:
+        """If `value` is a phi, and `fixed` is older: each operand, and what is known on its way."""
+        if isinstance(value, int):
+            return []
+        block, phi = self.definitions[value]
+        if phi.op is not Op.PHI or len(phi.operands) > _MOST_PHIS:
+            return []
+        if not isinstance(fixed, int):
+            home, _ = self.definitions[fixed]
+            if home is block or not self.dominators.dominates(home, block):
+                return []
+        return self.incoming(phi, block)
+
+    def incoming(self, phi: Instruction, block: Block) -> list[tuple[Value, _Facts]]:
+        return [
+            (operand, self.on_edge[source, block] + self.facts[source])
+            for source, operand in zip(phi.sources, phi.operands, strict=True)
+        ]
+
+    def range(self, value: Value, facts: _Facts = ()) -> _Range:
         if isinstance(value, int):
             return _Range(value, value)
         low, high = self.ranges.get(value, self.anything)
@@ -125,10 +191,7 @@ class _Knowledge:
         """As if words did not wrap."""
         op = instruction.op
         if op is Op.PHI:
-            ranges = [
-                self.range(operand, _tests(source, block) + self.facts[source])
-                for source, operand in zip(instruction.sources, instruction.operands, strict=True)
-            ]
+            ranges = [self.range(*way) for way in self.incoming(instruction, block)]
             return _Range(min(each.low for each in ranges), max(each.high for each in ranges))
         match op, [self.range(operand, self.facts[block]) for operand in instruction.operands]:
             case Op.GETCHAR, _:
