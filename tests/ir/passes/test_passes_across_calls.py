@@ -66,6 +66,12 @@ def test_each_inlined_copy_has_its_own_slots():
     assert len(set(optimised(source, inline_calls).wain.locals)) == 2
 
 
+def test_small_recursion_is_unrolled_only_for_speed():
+    source = recursion("r = f(n - 1, m) / 2 + f(n - 2, n);")
+    for goal, calls in ((Goal.SPEED, 4), (Goal.SIZE, 2)):
+        assert len(self_calls(optimised(source, inline_calls, goal=goal).procedures[0])) == calls
+
+
 def chain(length, call):
     links = (f"int f{n + 1}(int x) {{ return {call.format(n)}; }}\n" for n in range(length))
     return "int f0(int x) { return x + 1; }" + "".join(links) + wain(f"f{length}(a)")

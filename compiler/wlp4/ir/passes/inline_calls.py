@@ -19,15 +19,21 @@ _SMALL_CALLEE = 20
 _HOT_CALLEE = 200
 _LARGEST_CALLER = 2000
 _BASIC_GROWTH = 600
+_UNROLLING_GROWTH = 120
 
 _FREE = frozenset({Op.PARAMETER, Op.RETURN, Op.COPY})
 """These cost nothing once they are inlined."""
 
 
 def inline_calls(module: Module, goal: Goal) -> None:
-    chosen = _choose_calls(module, goal)
-    if not chosen:
-        return
+    if chosen := _choose_calls(module, goal):
+        _expand_from_wain(module, chosen)
+    if goal is Goal.SPEED:
+        for procedure in module.procedures:
+            _unroll_recursion(procedure)
+
+
+def _expand_from_wain(module: Module, chosen: set[Instruction]) -> None:
     procedures = {procedure.name: procedure for procedure in module.procedures}
     called = {module.wain.name}
     for procedure in reversed(module.procedures):
@@ -36,6 +42,14 @@ def inline_calls(module: Module, goal: Goal) -> None:
                 _expand(procedure, chosen, procedures)
             called.update(str(call.callee) for call in calls_in(procedure))
     module.procedures = [procedure for procedure in module.procedures if procedure.name in called]
+
+
+def _unroll_recursion(procedure: Procedure) -> None:
+    """Inline a small procedure into itself, so that only every other level makes a call."""
+    calls = self_calls(procedure)
+    if calls and not procedure.locals and len(calls) * size(procedure) <= _UNROLLING_GROWTH:
+        original = replace(procedure, blocks=list(clone_blocks(procedure.blocks, {}).values()))
+        _expand(procedure, set(calls), {procedure.name: original})
 
 
 def _choose_calls(module: Module, goal: Goal) -> set[Instruction]:
