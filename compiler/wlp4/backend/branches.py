@@ -1,11 +1,11 @@
 """Branches to labels that a 16-bit offset cannot reach."""
 
+from wlp4.backend.control import OPPOSITE, is_jump
 from wlp4.backend.registers import ADDRESS
 from wlp4.mips.assembly import Instruction, Item, Label, Word
 from wlp4.mips.instructions import IMMEDIATE_RANGE
 
 _JUMP_WORDS = 3
-_OPPOSITE = {"beq": "bne", "bne": "beq"}
 
 
 def widen_distant_branches(items: list[Item]) -> list[Item]:
@@ -47,6 +47,6 @@ def _widen(branch: Instruction) -> list[Item]:
         Word(branch.i, branch.origin),
         Instruction("jr", s=ADDRESS, origin=branch.origin),
     ]
-    if branch.name == "beq" and branch.s == branch.t:
+    if is_jump(branch):
         return jump
-    return [branch._replace(name=_OPPOSITE[branch.name], i=_JUMP_WORDS), *jump]
+    return [branch._replace(name=OPPOSITE[branch.name], i=_JUMP_WORDS), *jump]
