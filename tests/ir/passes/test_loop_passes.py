@@ -1,4 +1,4 @@
-"""Code motion and strength reduction, on loops with their test at the top and at the bottom."""
+"""Code motion, strength reduction and unrolling, on loops tested at the top or the bottom."""
 
 import itertools
 import random
@@ -20,6 +20,7 @@ from wlp4.ir.passes.propagate_copies import propagate_copies
 from wlp4.ir.passes.reduce_strength import reduce_strength
 from wlp4.ir.passes.remove_dead_code import remove_dead_code
 from wlp4.ir.passes.simplify_flow import simplify_flow
+from wlp4.ir.passes.unroll_loops import unroll_loops
 
 MAX, MIN, QUARTER = 2**31 - 1, -(2**31), 2**30
 TIDY = (propagate_constants, number_values, propagate_copies, remove_dead_code, simplify_flow)
@@ -30,7 +31,7 @@ either_shape = pytest.mark.parametrize("inverted", [False, True])
 def optimised(source, inverted=True, goal=Goal.SPEED):
     module = after(lowered(source), promote_variables, *TIDY)
     if inverted:
-        after(module, invert_loops, *TIDY)
+        after(module, invert_loops, *TIDY, unroll_loops, *TIDY)
     return after(after(module, hoist_invariants, reduce_strength, goal=goal), *TIDY)
 
 
@@ -169,6 +170,27 @@ def test_bound_that_every_path_has_limited_needs_no_range_check():
 def test_loop_up_to_the_largest_word_stays_endless():
     module = optimised(program("while (i <= n) { s = s + *(a + i); i = i + 1; }"))
     assert interpret(module, (MAX - 2, MAX), limit=500).fault == "limit"
+
+
+@pytest.mark.parametrize(
+    ("start", "test", "step", "is_unrolled"),
+    [
+        ("0 - 1", "<= 1", "+ 1", True),
+        ("3", "> 0", "- 1", True),
+        ("0", "< 8", "+ 2", True),
+        ("0", "!= 9", "+ 3", True),
+        (MAX - 2, f"< {MAX}", "+ 1", True),
+        (MAX - 2, f"<= {MAX}", "+ 1", False),
+        ("0", "!= 7", "+ 2", False),
+        ("0", "< 12", "+ 1", False),
+    ],
+)
+def test_short_constant_loop_is_unrolled(start, test, step, is_unrolled):
+    body = "size = s; s = n; n = size; if (s < i) { println(i); } else { s = s + 1; }"
+    source = program(f"i = {start}; while (i {test}) {{ {body} i = i {step}; }} println(i + n);")
+    module = optimised(source)
+    assert bool(in_loops(module, Op.BRANCH)) != is_unrolled
+    assert_same(source, module, [(0, 0), (0, 5), (0, -3)])
 
 
 PARTITION = """

@@ -1,0 +1,85 @@
+"""Write out each trip of a short loop whose bounds are constants.
+
+Its counter and its test go, and what it computed from the counter can be folded.
+"""
+
+from wlp4.ir.analysis.loops import Loop
+from wlp4.ir.code import Block, Goal, Instruction, Module, Op, Temporary, Value
+from wlp4.ir.editing import clone_blocks
+from wlp4.ir.exit_tests import find_exit_test
+from wlp4.ir.induction import find_counter
+from wlp4.ir.loop_nest import LoopNest, loop_nest
+
+_MOST_TRIPS = 10
+_MOST_GROWTH_PER_LOOP = 100
+_MOST_GROWTH_PER_PROCEDURE = 600
+
+
+def unroll_loops(module: Module, goal: Goal) -> None:
+    """Write out each trip of a short loop whose bounds are constants."""
+    if goal is Goal.SIZE:
+        return
+    for procedure in module.procedures:
+        if nest := loop_nest(procedure):
+            chosen = _choose(nest, module.word_size)
+            copies = {loop.header: _unroll(loop, trips, nest) for loop, trips in chosen.items()}
+            procedure.blocks = [b for old in procedure.blocks for b in (*copies.get(old, ()), old)]
+
+
+def _choose(nest: LoopNest, word_size: int) -> dict[Loop, int]:
+    """Innermost loops with their numbers of trips, the deepest first while there is room."""
+    chosen = {}
+    room = _MOST_GROWTH_PER_PROCEDURE
+    for loop in sorted(nest.loops.inner_first, key=lambda loop: -loop.depth):
+        if not loop.children and (trips := _count_trips(loop, nest, word_size)):
+            growth = (trips - 1) * sum(len(block.instructions) for block in loop.own_blocks)
+            if trips <= _MOST_TRIPS and growth <= min(room, _MOST_GROWTH_PER_LOOP):
+                chosen[loop] = trips
+                room -= growth
+    return chosen
+
+
+def _count_trips(loop: Loop, nest: LoopNest, word_size: int) -> int | None:
+    """For a loop whose only way out is a test at its bottom."""
+    exits = [b for b in loop.own_blocks if any(target not in loop for target in b.successors)]
+    if len(exits) != 1 or exits != loop.latches:
+        return None
+    for phi in loop.header.phis():
+        counter = find_counter(phi, loop, nest)
+        test = counter and find_exit_test(counter, nest, word_size)
+        if test and test.distance.is_constant:
+            steps, rest = divmod(test.distance.constant, abs(test.step))
+            trips = steps + (test.tested is phi.result)
+            if trips > 0 and not rest:
+                return trips
+    return None
+
+
+def _unroll(loop: Loop, trips: int, nest: LoopNest) -> list[Block]:
+    """The loop itself is the last trip, so what follows it needs no change. Gives the others."""
+    header, (latch,) = loop.header, loop.latches
+    previous = nest.preheader(loop)
+    phis = header.phis()
+    entering = [phi.operands[phi.sources.index(previous)] for phi in phis]
+    carried = [phi.operands[phi.sources.index(latch)] for phi in phis]
+    blocks: list[Block] = []
+    for _ in range(trips - 1):
+        values: dict[Temporary, Value] = {}
+        copies = clone_blocks(loop.own_blocks, values)
+        blocks += copies.values()
+        _enter(copies[header], previous, entering)
+        previous = copies[latch]
+        entering = [values.get(v, v) if isinstance(v, Temporary) else v for v in carried]
+    _enter(header, previous, entering)
+    _end_with_jump(latch, next(target for target in latch.successors if target is not header))
+    return blocks
+
+
+def _enter(header: Block, source: Block, values: list[Value]) -> None:
+    _end_with_jump(source, header)
+    for phi, value in zip(header.phis(), values, strict=True):
+        phi.sources, phi.operands = (source,), (value,)
+
+
+def _end_with_jump(block: Block, target: Block) -> None:
+    block.instructions[-1] = Instruction(Op.JUMP, block.instructions[-1].line, targets=(target,))
