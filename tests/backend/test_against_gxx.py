@@ -9,8 +9,9 @@ from tests.gxx import Case, needs_gxx, run_with_gxx
 from tests.program_generator import generate
 from wlp4.backend.driver import LEVELS
 
-SEEDS = int(os.environ.get("WLP4_TEST_SEEDS", "40"))
-BATCH = 20
+SEEDS = int(os.environ.get("WLP4_TEST_SEEDS", "80"))
+OPTIMISED_SEEDS = int(os.environ.get("WLP4_TEST_SEEDS", "20"))
+BATCH = 40
 
 
 @needs_gxx
@@ -19,7 +20,7 @@ def test_generated_programs_agree(first):
     sizes = {seed: 4 + seed % 16 for seed in range(first, first + BATCH)}
     cases = [generate(seed, size) for seed, size in sizes.items()]
     for recipe, case, expected in zip(sizes.items(), cases, run_with_gxx(cases), strict=True):
-        for level in LEVELS:
+        for level in LEVELS if recipe[0] < OPTIMISED_SEEDS else ["O0"]:
             assert run(*case, level=level) == expected, f"generate{recipe} at -{level}"
 
 

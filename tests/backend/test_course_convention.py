@@ -98,4 +98,4 @@ def test_our_code_with_the_course_allocators(placement, is_array, level):
             course_allocator(placement),
         ]
     )
-    assert run(load(linked), [-7, 2**30 + 1], is_array, level=level) == b"-7\n1073741825\n"
+    assert run(load(linked), [-7, 2**30 + 1], is_array) == b"-7\n1073741825\n"

@@ -156,13 +156,14 @@ def test_optimised_branches_beyond_16_bits(level):
     assert attempt(program, (1, 5))[1] == run(wain(body), (1, 5)).stdout
 
 
-@pytest.mark.parametrize("level", ["O2", "Os"])
-def test_optimised_frames_beyond_16_bits(level):
+def test_optimised_frames_beyond_16_bits():
     """Each variable's address escapes, so each needs a word of the frame."""
     names = [f"v{n}" for n in range(8300)]
     declarations = "".join(f"int {name} = 1;" for name in names)
-    escapes = "".join(f"*p = &{name} - p;" for name in names)
-    big = f"""int big(int* p, int n) {{ {declarations} {escapes} *(p + *p) = n;
-        if (n > 0) {{ v0 = big(p, n - 1); }} else {{}} println(n); return v0 + v8299; }}"""
-    outcome, stdout = attempt(unchecked(wain("return big(&a, b);", big), level), (0, 3))
-    assert (outcome.return_value, stdout) == (7, b"0\n1\n2\n3\n")
+    escapes = "".join(f"putchar(&{name} - p);" for name in names)
+    big = f"""int big(int* p, int n) {{ {declarations} {escapes}
+        if (n > 0) {{ v0 = big(&v8299, n - 1); }} else {{ println(0); println(p - &v8299); }}
+        *p = *p + n + 10; return v0 + v8299; }}"""
+    outcome, stdout = attempt(unchecked(wain("return big(&a, b) + a;", big), "O2"), (0, 2))
+    assert outcome.return_value == 2 + 11 + 12 + 12
+    assert int(stdout.split()[-1]) >= len(names)

@@ -44,7 +44,7 @@ def test_build_optimises_and_run_does_not(wlp4):
 
 def test_flow_graphs(wlp4):
     graph = wlp4("build p.wlp4 -O0 --emit cfg", LOOP).stdout.decode()
-    nodes = set(re.findall(r'^ +(".*?") \[label', graph, re.MULTILINE))
+    nodes = set(re.findall(r'^ +("[^"]*") \[label', graph, re.MULTILINE))
     edges = re.findall(r'(".*?") -> (".*?")(?: \[label="(.*)"\])?;', graph)
     assert len(nodes) == 4
     assert {end for edge in edges for end in edge[:2]} == nodes

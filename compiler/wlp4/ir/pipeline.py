@@ -62,6 +62,8 @@ PASSES: tuple[Pass, ...] = (
     thread_branches,
     *_TIDY,
     hoist_invariants,
+    number_values,  # What two loops hoisted may now be the same.
+    *_TIDY,
     reduce_strength,
     *_SIMPLIFY,
     hoist_invariants,
@@ -71,10 +73,11 @@ PASSES: tuple[Pass, ...] = (
     simplify_comparisons,
     *_TIDY,
     duplicate_tails,
+    thread_branches,
     *_TIDY,
     lay_out_blocks,
 )
-"""A pass that does not serve the goal does nothing."""
+"""Passes across calls need `promote_variables` first. One that does not serve the goal is idle."""
 
 
 def optimise(
