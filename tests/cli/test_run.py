@@ -36,7 +36,7 @@ def test_arguments_in_any_order(wlp4, command):
         ("1 1_0", "`1_0` is not an integer"),
         ("1 2 --max-steps -1", "`-1` is out of range"),
         ("1 2 --heap 99999999", "`99999999` is out of range"),
-        ("1 2 -O2", "invalid choice"),
+        ("1 2 -O3", "invalid choice"),
     ],
 )
 def test_bad_usage(wlp4, arguments, message):

@@ -23,6 +23,7 @@ from wlp4.ir.passes.simplify_algebra import simplify_algebra
 from wlp4.ir.passes.simplify_comparisons import simplify_comparisons
 from wlp4.ir.passes.simplify_flow import simplify_flow
 from wlp4.ir.passes.thread_branches import thread_branches
+from wlp4.ir.passes.unroll_loops import unroll_loops
 
 Pass = Callable[[Module, Goal], None]
 
@@ -61,6 +62,8 @@ PASSES: tuple[Pass, ...] = (
     *_SIMPLIFY,
     thread_branches,
     *_TIDY,
+    unroll_loops,
+    *_SIMPLIFY,
     hoist_invariants,
     number_values,  # What two loops hoisted may now be the same.
     *_TIDY,
