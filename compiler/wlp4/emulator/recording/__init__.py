@@ -1,0 +1,1 @@
+"""Runs that can go back, by checkpoints and replay. Private."""
