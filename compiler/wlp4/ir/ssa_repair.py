@@ -1,5 +1,7 @@
 """Back to one assignment for each temporary, after blocks have been copied."""
 
+from heapq import heappop, heappush
+
 from wlp4.ir.analysis.dominators import Dominators
 from wlp4.ir.code import Block, Instruction, Op, Procedure, Temporary
 
@@ -24,13 +26,13 @@ def repair_ssa(procedure: Procedure) -> None:
         return
 
     dominators = Dominators(procedure)
-    frontiers = dominators.frontiers()
+    rank = {block: index for index, block in enumerate(dominators.preorder)}
     users = dict.fromkeys(user for group in uses.values() for user, _, _ in group)
     rewritten = {user: list(user.operands) for user in users}
     for temporary, its_uses in uses.items():
         at_end = versions[temporary]
         live = _live_on_entry([place for _, _, place in its_uses], at_end, dominators)
-        joins = _add_phis(at_end, live, frontiers)
+        joins = _add_phis(at_end, live, dominators, rank)
         for join, phi in joins.items():
             phi.sources = tuple(dominators.predecessors[join])
             phi.operands = tuple([_version(source, at_end, dominators) for source in phi.sources])
@@ -70,18 +72,31 @@ def _live_on_entry(
 
 
 def _add_phis(
-    at_end: dict[Block, Temporary], live: set[Block], frontiers: dict[Block, list[Block]]
+    at_end: dict[Block, Temporary], live: set[Block], dominators: Dominators, rank: dict[Block, int]
 ) -> dict[Block, Instruction]:
-    """Put an empty phi wherever live versions meet. Each is one more version in `at_end`."""
+    """Put an empty phi wherever live versions meet. Each is one more version in `at_end`.
+
+    Frontiers can be quadratic in size, so this finds their joins as Sreedhar and Gao do: from each
+    version, the lowest first, down the dominator tree to the edges that leave it.
+    """
+    children: dict[Block | None, list[Block]] = {}
+    for block in sorted(live, key=rank.__getitem__):
+        children.setdefault(dominators.parent.get(block), []).append(block)
     phis = {}
-    waiting = list(at_end) if live else []
-    while waiting:
-        for join in frontiers[waiting.pop()]:
-            if join in live and join not in at_end:
-                at_end[join] = Temporary(0)
-                phis[join] = Instruction(Op.PHI, join.instructions[0].line, result=at_end[join])
-                join.instructions.insert(0, phis[join])
-                waiting.append(join)
+    roots = sorted(-rank[block] for block in at_end)
+    while roots:
+        root = dominators.preorder[-heappop(roots)]
+        waiting = [root]
+        while waiting:
+            block = waiting.pop()
+            waiting += children.pop(block, ())
+            for join in block.successors:
+                leaves = join is root or not dominators.dominates(root, join)
+                if leaves and join in live and join not in at_end:
+                    at_end[join] = Temporary(0)
+                    phis[join] = Instruction(Op.PHI, join.instructions[0].line, result=at_end[join])
+                    join.instructions.insert(0, phis[join])
+                    heappush(roots, -rank[join])
     return phis
 
 
