@@ -7,9 +7,9 @@ import pytest
 from pygls.io_ import StdoutWriter
 
 from tests.lsp.editor import VALID
+from wlp4_server.framing import batches
 from wlp4_server.lsp.diagnostics import publish_due
 from wlp4_server.lsp.features import GROUPS
-from wlp4_server.lsp.framing import batches
 from wlp4_server.lsp.server import Server
 
 URI = "untitled:1"

@@ -14,13 +14,11 @@ from typing import BinaryIO
 
 from pygls.io_ import StdoutWriter
 
+from wlp4_server.framing import read_batches
 from wlp4_server.lsp.collector import Collector
 from wlp4_server.lsp.diagnostics import publish_due
-from wlp4_server.lsp.framing import batches
 from wlp4_server.lsp.server import Server
 from wlp4_server.lsp.warm_up import warm_up
-
-_READ_SIZE = 1 << 16
 
 
 def serve(server: Server, input_descriptor: int, output: BinaryIO) -> int:
@@ -39,7 +37,7 @@ async def _handle_messages(server: Server, input_descriptor: int) -> None:
     def read() -> None:
         with contextlib.suppress(RuntimeError):  # The loop closes first after `exit`.
             with contextlib.suppress(OSError):
-                for bodies in batches(iter(partial(os.read, input_descriptor, _READ_SIZE), b"")):
+                for bodies in read_batches(input_descriptor):
                     inbox.extend(bodies)
                     wake()
             inbox.append(None)

@@ -3,11 +3,11 @@
 import argparse
 import gc
 import logging
-import os
 import sys
 from typing import BinaryIO
 
 from wlp4 import __version__
+from wlp4_server.framing import take_stdout
 
 
 def main() -> int:
@@ -24,7 +24,7 @@ def main() -> int:
         print("wlp4-lsp is meant to be started by an editor. Ctrl-C ends it.", file=sys.stderr)
     logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(name)s: %(message)s")
     try:
-        return _serve(_take_stdout())
+        return _serve(take_stdout())
     except KeyboardInterrupt:
         return 130
 
@@ -40,10 +40,3 @@ def _serve(output: BinaryIO) -> int:
     for group in GROUPS:
         group.register(server)
     return serve(server, sys.stdin.fileno(), output)
-
-
-def _take_stdout() -> BinaryIO:
-    """Keep stdout for the protocol alone: whatever else is printed goes to stderr."""
-    output = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    return output

@@ -1,10 +1,20 @@
-"""Splits a stream of bytes into the protocol's messages."""
+"""Messages on stdio, which the language server and the debug adapter frame alike."""
 
+import os
 import re
+import sys
 from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import BinaryIO
 
+_READ_SIZE = 1 << 16
 _HEADER_END = b"\r\n\r\n"
 _CONTENT_LENGTH = re.compile(rb"content-length:[ \t]*(\d{1,18})", re.IGNORECASE)
+
+
+def read_batches(descriptor: int) -> Iterator[list[bytes]]:
+    """The messages that arrive together, until the input ends."""
+    return batches(iter(partial(os.read, descriptor, _READ_SIZE), b""))
 
 
 def batches(chunks: Iterable[bytes]) -> Iterator[list[bytes]]:
@@ -24,3 +34,10 @@ def batches(chunks: Iterable[bytes]) -> Iterator[list[bytes]]:
             del pending[:end]
         if bodies:
             yield bodies
+
+
+def take_stdout() -> BinaryIO:
+    """Keep stdout for the protocol alone: whatever else is printed goes to stderr."""
+    output = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    return output
