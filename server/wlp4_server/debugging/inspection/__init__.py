@@ -1,0 +1,1 @@
+"""Looking into a stopped program. `inspector.py` and `memory.py` are the ways in."""

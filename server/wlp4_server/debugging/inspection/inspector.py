@@ -1,0 +1,113 @@
+"""Scopes, expressions and new values, for whatever moment a timeline has reached.
+
+`frame` is None for assembly, whose names are its registers and labels. Whatever cannot be done
+raises `InspectionError`.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from wlp4.backend.call_stack import Frame
+from wlp4.backend.program import Program
+from wlp4.emulator.recording.timeline import Timeline
+from wlp4.mips.editing.registers import register_number
+from wlp4.mips.instructions import WORD_MASK
+from wlp4.semantics import type_errors
+from wlp4.syntax import tree
+from wlp4.syntax.tree import Type
+from wlp4.text.diagnostics import quoted
+from wlp4_server.debugging.inspection import rows
+from wlp4_server.debugging.inspection.evaluation import Evaluator
+from wlp4_server.debugging.inspection.model import Children, InspectionError, Scope, Variable
+from wlp4_server.debugging.inspection.parsing import parse_expression
+from wlp4_server.debugging.inspection.scopes import scopes_of
+from wlp4_server.debugging.inspection.state import Layouts, State
+
+
+class Inspector:
+    """`args` are those that the timeline was started with."""
+
+    def __init__(self, timeline: Timeline, program: Program, args: Sequence[int]) -> None:
+        self._timeline = timeline
+        self._program = program
+        self._array_length = len(args) if program.takes_array or len(args) > 2 else None
+        self._layouts = Layouts(program)
+        self._latest: tuple[int, State] | None = None
+        # A breakpoint's condition is evaluated at every pass, but parsed once.
+        self._parse_at = lru_cache(256)(self._parse_afresh)
+
+    def scopes(self, frame: Frame | None) -> list[Scope]:
+        return scopes_of(self._state(), frame)
+
+    def evaluate(self, text: str, frame: Frame | None) -> Variable:
+        text = text.strip()
+        node = tree.without_parentheses(self._parse(text, frame))
+        state = self._state()
+        evaluator = Evaluator(state, frame)
+        if frame and (slot := evaluator.slot(node)):
+            return rows.variable_row(state, frame, slot)
+        if isinstance(node, tree.Dereference | tree.Index):
+            return rows.word_row(state, text, evaluator.readable_address(node), text)
+        if isinstance(node, tree.Name) and (number := register_number(node.first.text)) is not None:
+            return rows.register_row(state, number)
+        value = evaluator.value(node)
+        if value.type is Type.POINTER:
+            return rows.pointer_row(state, frame, text, value.number)
+        if value.type is Type.UNKNOWN:
+            return rows.machine_word_row(text, value.number)
+        return Variable(text, str(value.number), "int", expression=text)
+
+    def holds(self, condition: str, frame: Frame | None) -> bool:
+        """As in C, anything but 0 and NULL is true."""
+        return Evaluator(self._state(), frame).value(self._parse(condition, frame)).is_true
+
+    def check(self, text: str, address: int) -> None:
+        """Raise now what is wrong with an expression to be evaluated at that instruction."""
+        routine = self._program.routine_at(address)
+        self._parse_at(text, routine.start if routine else None)
+
+    def set_variable(self, parent: Children, name: str, text: str) -> Variable:
+        """Give the row `name` the value of `text`, and return the row as it is then."""
+        self._assign(parent.named(name), text, parent.frame)
+        return parent.named(name)
+
+    def set_expression(self, place: str, text: str, frame: Frame | None) -> Variable:
+        """The same, for a place such as `x`, `a[i]` or `$3`."""
+        self._assign(self.evaluate(place, frame), text, frame)
+        return self.evaluate(place, frame)
+
+    def _assign(self, target: Variable, text: str, frame: Frame | None) -> None:
+        if target.read_only:
+            raise InspectionError(f"cannot set {quoted(target.name)}: {target.read_only}")
+        node = self._parse(text, frame)
+        value = Evaluator(self._state(), frame).value(node)
+        if target.type and value.type not in (Type(target.type), Type.UNKNOWN):
+            node.type = value.type
+            mismatch = type_errors.assignment(
+                tree.Node(node.first, node.last), Type(target.type), node, "int"
+            )
+            raise InspectionError(mismatch.message)
+        if target.register is not None:
+            self._timeline.set_register(target.register, value.number & WORD_MASK)
+        elif target.address is not None:
+            self._timeline.set_word(target.address, value.number & WORD_MASK)
+        else:
+            raise InspectionError(
+                f"cannot set {quoted(target.name)}: it is no variable, element or register"
+            )
+        self._latest = None
+
+    def _state(self) -> State:
+        """A step always has the same state until a value is set, so the walks can be kept."""
+        machine = self._timeline.machine
+        if not self._latest or self._latest[0] != machine.steps:
+            state = State(self._program, machine, self._layouts, self._array_length)
+            self._latest = machine.steps, state
+        return self._latest[1]
+
+    def _parse(self, text: str, frame: Frame | None) -> tree.Expression:
+        return self._parse_at(text, frame.routine.start if frame else None)
+
+    def _parse_afresh(self, text: str, routine_start: int | None) -> tree.Expression:
+        routine = None if routine_start is None else self._program.routine_at(routine_start)
+        return parse_expression(text, self._program, routine)

@@ -1,0 +1,68 @@
+"""What the debugger shows, as plain data. All of it is stale once the program moves on."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from wlp4.backend.call_stack import Frame
+
+
+class InspectionError(ValueError):
+    """What was asked cannot be shown or done. The message tells the user why."""
+
+
+@dataclass(frozen=True, slots=True)
+class Children:
+    """The rows inside a scope or a variable. Each is made only when it is asked for."""
+
+    count: int
+    row: Callable[[int], "Variable"]
+    frame: Frame | None = None
+    """Whose variables a new value for a row may mention."""
+    is_indexed: bool = False
+    """There may be millions, so ask for a page at a time."""
+    position_of: Callable[[str], int | None] | None = None
+    """Finds a row by name without a search."""
+
+    def page(self, start: int = 0, count: int | None = None) -> list["Variable"]:
+        """With no `count`, or 0, every row from `start` on."""
+        return [self.row(index) for index in range(self.count)[max(start, 0) :][: count or None]]
+
+    def named(self, name: str) -> "Variable":
+        positions: Sequence[int] = range(self.count)
+        if self.position_of:
+            position = self.position_of(name)
+            positions = [position] if position is not None and position in positions else []
+        for row in map(self.row, positions):
+            if row.name == name:
+                return row
+        raise InspectionError(f"there is no {name} here")
+
+
+@dataclass(frozen=True, slots=True)
+class Variable:
+    """A variable, element, register or word, or the result of an expression."""
+
+    name: str
+    value: str
+    type: str = ""
+    """`int` or `int*`; empty for a register or a bare word, which may hold either."""
+    address: int | None = None
+    """Where it is kept: the word that a data breakpoint watches."""
+    register: int | None = None
+    """The register that it is kept in."""
+    memory: int | None = None
+    """Where its memory view opens: for a pointer, at what it points to."""
+    expression: str | None = None
+    """Text that evaluates to it, for a watch."""
+    children: Children | None = None
+    read_only: str | None = None
+    """Why it cannot be set, if it cannot."""
+
+
+class Scope(NamedTuple):
+    name: str
+    children: Children
+    kind: str | None = None
+    """`locals` or `registers`, if it is one of them."""
+    is_expensive: bool = False

@@ -1,0 +1,142 @@
+"""How each kind of value is shown: above all, a pointer, by what it points to."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from wlp4.backend.call_stack import Frame
+from wlp4.backend.registers import STACK, ZERO
+from wlp4.ir.code import NULL
+from wlp4.mips.instructions import WORD_MASK, WORD_SIZE, signed
+from wlp4_server.debugging.inspection.model import Children, Variable
+from wlp4_server.debugging.inspection.state import Slot, State, is_word
+
+_PREVIEWED = 8
+_UNINITIALISED = "<not yet initialised>"
+
+
+def variable_row(state: State, frame: Frame, slot: Slot) -> Variable:
+    name, kind = slot.variable.name, "int*" if slot.variable.is_pointer else "int"
+    if not is_word(slot.address):
+        return Variable(name, "<outside memory>", kind, read_only="it is outside memory")
+    if not slot.is_initialised:
+        why = "its declaration has yet to run, and would overwrite the value"
+        row = Variable(name, _UNINITIALISED, kind, memory=slot.address, read_only=why)
+    elif slot.variable.is_pointer:
+        row = pointer_row(state, frame, name, state.value_of(slot))
+    else:
+        row = Variable(name, str(state.value_of(slot)), kind, memory=slot.address)
+    return replace(row, address=slot.address, register=slot.register, expression=name)
+
+
+def pointer_row(state: State, frame: Frame | None, expression: str, pointer: int) -> Variable:
+    address = pointer & WORD_MASK
+    text, children = _target(state, frame, expression, address)
+    memory = address if is_word(address) else None
+    return Variable(
+        expression, text, "int*", memory=memory, expression=expression, children=children
+    )
+
+
+def word_row(state: State, name: str, address: int, expression: str | None = None) -> Variable:
+    return Variable(
+        name,
+        str(state.word(address)),
+        "int" if state.program.is_compiled else "",
+        address=address,
+        memory=address,
+        expression=expression or f"*{address:#010x}",
+    )
+
+
+def register_row(state: State, number: int) -> Variable:
+    row = machine_word_row(f"${number}", state.machine.registers[number])
+    return replace(row, register=number, read_only="it is always 0" if number == ZERO else None)
+
+
+def machine_word_row(name: str, word: int) -> Variable:
+    memory = word & WORD_MASK if is_word(word & WORD_MASK) else None
+    return Variable(name, str(signed(word)), memory=memory, expression=name)
+
+
+def elements(
+    state: State, frame: Frame | None, address: int, count: int, pointer: str | None = None
+) -> Children:
+    """`pointer` is an expression for `address`, if there is one."""
+    if pointer and not pointer.isalnum():
+        pointer = f"({pointer})"
+
+    def row(index: int) -> Variable:
+        name = f"[{index}]"
+        return word_row(state, name, address + WORD_SIZE * index, pointer and pointer + name)
+
+    return Children(count, row, frame, is_indexed=True, position_of=number_in(int))
+
+
+def number_in(position: Callable[[int], int]) -> Callable[[str], int | None]:
+    """Finds a row from the number that its name starts with: `[3]`, `8($30)` or `0x00001000`."""
+
+    def position_of(name: str) -> int | None:
+        try:
+            return position(int(name.strip("[]").partition("(")[0], 0))
+        except ValueError:
+            return None
+
+    return position_of
+
+
+def preview(state: State, address: int, count: int) -> str:
+    shown = [str(state.word(address + WORD_SIZE * i)) for i in range(min(count, _PREVIEWED))]
+    return "{" + ", ".join(shown + ["…"] * (count > _PREVIEWED)) + "}"
+
+
+def _target(
+    state: State, frame: Frame | None, expression: str, address: int
+) -> tuple[str, Children | None]:
+    if address == NULL:
+        return "NULL", None
+    if address % WORD_SIZE == NULL:
+        distance = signed(address - NULL) // WORD_SIZE
+        return f"NULL {'+' if distance > 0 else '-'} {abs(distance)}", None
+    wild = f"wild pointer ({address:#010x})", None
+    if not is_word(address):
+        return wild
+
+    def inside(what: str, start: int, length: int) -> tuple[str, Children | None]:
+        index = (address - start) // WORD_SIZE
+        left = length - index
+        if left == 0 < length:
+            return f"just past the end of {what}", None
+        where = f"at [{index}] of {what}" if index else what
+        children = elements(state, frame, address, left, expression) if left else None
+        return f"{preview(state, address, left)} ({where})", children
+
+    length = state.array_length
+    if length is not None and 0 <= address - state.array_address <= WORD_SIZE * length:
+        return inside(f"the input array of {length:,}", state.array_address, length)
+    if address >= state.machine.registers[STACK]:
+        owner = state.owner_of(address)
+        return _variable_target(state, frame, expression, *owner) if owner else wild
+    if block := state.heap.block_at(address):
+        if not block.is_free:
+            return inside(f"a block with room for {block.length:,}", block.address, block.length)
+        return (f"deleted ({address:#010x})", None) if address < state.heap_high_water else wild
+    if address in state.heap.damaged:
+        return f"into a damaged part of the heap ({address:#010x})", None
+    if state.program.is_compiled and address >= state.machine.stack_limit:
+        return f"dangling: below the stack, as after a return ({address:#010x})", None
+    return wild
+
+
+def _variable_target(
+    state: State, frame: Frame | None, expression: str, owner: Frame, slot: Slot
+) -> tuple[str, Children | None]:
+    name = slot.variable.name
+    text = f"&{name}" if owner == frame else f"&{name} in {owner.routine.name}"
+    if slot.variable.is_pointer:  # There is no `int**`, so the pointer has strayed here.
+        return f"wild pointer, at {text} ({slot.address:#010x})", None
+    followed = f"*{expression}" if expression.isalnum() else f"*({expression})"
+
+    def row(_: int) -> Variable:
+        return replace(variable_row(state, owner, slot), expression=followed)
+
+    return f"{text} ({row(0).value})", Children(1, row, frame)
