@@ -1,13 +1,18 @@
+local function lens(module, action)
+  return function(_, context)
+    vim.lsp.codelens.refresh({ bufnr = context.bufnr }) -- Neovim hides a lens that it has run.
+    require(module)[action]('', false, context.bufnr)
+  end
+end
+
 ---@type vim.lsp.Config
 return {
   cmd = { 'wlp4-lsp' },
-  filetypes = { 'wlp4', 'cs241-mips' },
+  filetypes = require('wlp4.server').FILETYPES,
   root_markers = { '.git' },
   commands = {
-    ['wlp4.runInEmulator'] = function(_, context)
-      vim.lsp.codelens.refresh({ bufnr = context.bufnr }) -- Neovim hides a lens that it has run.
-      require('wlp4.run').run('', false, context.bufnr)
-    end,
+    ['wlp4.runInEmulator'] = lens('wlp4.run', 'run'),
+    ['wlp4.debugInEmulator'] = lens('wlp4.debug', 'debug'),
   },
   handlers = {
     ['wlp4/output'] = function(_, params)

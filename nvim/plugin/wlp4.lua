@@ -27,6 +27,10 @@ command('Wlp4Run', function(given)
   require('wlp4.run').run(given.args, given.bang)
 end, { nargs = '*', bang = true, desc = 'Run the program in the emulator' })
 
+command('Wlp4Debug', function(given)
+  require('wlp4.debug').debug(given.args, given.bang)
+end, { nargs = '*', bang = true, desc = 'Debug the program with nvim-dap' })
+
 command('Wlp4Input', function(given)
   if given.bang then
     require('wlp4.run').end_input(given.args)

@@ -66,6 +66,19 @@ function open(source)
   retype(source)
 end
 
+--- Runs the lens with this title, of those on the cursor's line.
+function run_lens(title)
+  vim.ui.select = function(items, options, choose)
+    choose(vim.iter(items):find(function(item)
+      return options.format_item(item):find(title, 1, true)
+    end))
+  end
+  await(function()
+    return #vim.lsp.codelens.get(0) > 0
+  end)
+  vim.lsp.codelens.run()
+end
+
 function attached()
   await(function()
     return #vim.lsp.get_clients({ bufnr = 0 }) > 0

@@ -68,6 +68,7 @@ def test_checkhealth(nvim):
     vim.lsp.enable('wlp4')
     local healthy = report()
     assert(healthy:find('OK wlp4%-lsp %d'), healthy)
+    assert(healthy:find('OK The debug adapter is .*wlp4%-dap'), healthy)
     assert(not healthy:find('ERROR') and not healthy:find('WARNING'), healthy)
     vim.lsp.config('wlp4', { cmd = { './absent' } })
     see(report, '`./absent` was not found')

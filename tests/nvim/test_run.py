@@ -42,7 +42,7 @@ def test_the_lens_is_shown_follows_edits_and_runs(nvim):
     await(function() return vim.lsp.codelens.get(0)[1].range.start.line == 1 end)
     api.nvim_win_set_cursor(0, { 2, 0 })
     answers = { '6 7' }
-    vim.lsp.codelens.run()
+    run_lens('Run')
     see(output, 'wain returned 42')
     see(lens_line, '2')
     """)
@@ -95,6 +95,23 @@ def test_faults_and_errors_go_to_the_quickfix_list(nvim):
     retype('int f() { return 0; }')
     vim.cmd('Wlp4Run 1 0')
     see(last_notice, 'nothing to run')
+    """)
+
+
+def test_leaks_go_to_the_quickfix_list(nvim):
+    nvim(r"""
+    vim.lsp.config('wlp4', { settings = { wlp4 = { checkMemory = true } } })
+    open([[int wain(int a, int b) {
+      int* p = NULL;
+      p = new int[a];
+      p = NULL;
+      return b;
+    }]])
+    vim.cmd('Wlp4Run 3 8')
+    see(output, 'wain returned 8')
+    see(output, '[line 4]')
+    same(vim.tbl_map(function(item) return { item.lnum, item.type } end, vim.fn.getqflist()),
+      { { 4, 'W' } })
     """)
 
 

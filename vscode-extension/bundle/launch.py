@@ -9,7 +9,7 @@ import runpy
 import sys
 from pathlib import Path
 
-PROGRAMS = {"lsp": "wlp4_server"}
+PROGRAMS = {"lsp": "wlp4_server", "dap": "wlp4_server.dap"}
 FOLDERS = ("packages", "dependencies", "native")  # The universal package has no native/.
 
 

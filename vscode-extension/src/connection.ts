@@ -14,6 +14,7 @@ import { launcherArguments } from "./launcher";
 /** One server process and its client. */
 export interface Connection {
   readonly client: LanguageClient;
+  readonly python: string;
   close(): Promise<void>;
 }
 
@@ -47,6 +48,7 @@ export async function connect(
   started = true;
   return {
     client,
+    python,
     async close() {
       started = false;
       await client.dispose().catch((error) => log.warn(`The server had to be killed: ${error}`));

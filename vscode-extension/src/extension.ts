@@ -1,5 +1,6 @@
 import type * as vscode from "vscode";
 import { registerClaims } from "./claims";
+import { registerDebugger } from "./debug";
 import { registerNewProgram } from "./newProgram";
 import { registerRun } from "./run";
 import { Supervisor } from "./supervisor";
@@ -10,6 +11,7 @@ let server: Supervisor | undefined;
 export function activate(context: vscode.ExtensionContext): void {
   server = new Supervisor(context);
   registerRun(context, server);
+  registerDebugger(context, server);
   registerViews(context, server);
   registerNewProgram(context);
   registerClaims(context);

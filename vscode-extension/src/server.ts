@@ -5,6 +5,8 @@ import type { LanguageClient } from "vscode-languageclient/node";
 export interface Server {
   /** The running client; undefined, after telling the user why, if none can run. */
   client(): Promise<LanguageClient | undefined>;
+  /** The Python that runs it; undefined likewise. */
+  python(): Promise<string | undefined>;
   /** Fires with each new client: after the first start and after every restart. */
   readonly onDidStart: vscode.Event<LanguageClient>;
   readonly log: vscode.LogOutputChannel;

@@ -36,10 +36,12 @@ export class Supervisor implements Server {
   }
 
   async client(): Promise<LanguageClient | undefined> {
-    const state = await this.state;
-    if (state && "connection" in state) return state.connection.client;
-    if (state) void showProblem("error", state.problem);
-    return undefined;
+    return (await this.connection())?.client;
+  }
+
+  async python(): Promise<string | undefined> {
+    if (!this.wanted) void this.restart();
+    return (await this.connection())?.python;
   }
 
   restart(): Promise<void> {
@@ -50,6 +52,13 @@ export class Supervisor implements Server {
 
   stop(): Promise<void> {
     return this.replace(async () => undefined);
+  }
+
+  private async connection(): Promise<Connection | undefined> {
+    const state = await this.state;
+    if (state && "connection" in state) return state.connection;
+    if (state) void showProblem("error", state.problem);
+    return undefined;
   }
 
   private startFor(document: vscode.TextDocument): void {

@@ -32,9 +32,8 @@ local function question(program)
   return form:format(unpack(program.parameters))
 end
 
---- Calls `use` with the integers in `typed`, or else the last ones if `reuse`, or else asks.
 ---@param program {takesArray: boolean, parameters: string[], assembly: boolean?}
-function M.choose(source, program, typed, reuse, use)
+local function choose_for(source, program, typed, reuse, use)
   local function accept(text)
     if not text or not vim.api.nvim_buf_is_loaded(source) then
       return
@@ -55,6 +54,24 @@ function M.choose(source, program, typed, reuse, use)
   else
     vim.ui.input({ prompt = question(program), default = last }, accept)
   end
+end
+
+--- Calls `use` with the integers in `typed`, or else the last ones if `reuse`, or else asks.
+---@param use fun(argument: table, client: vim.lsp.Client, program: table)
+function M.choose(source, typed, reuse, use)
+  local client = server.client(source, server.FILETYPES)
+  if not client then
+    return
+  end
+  server.execute(client, source, 'wlp4.describe', {}, function(failure, program)
+    if not program then
+      local no_wain = 'there is nothing to run: the program needs a wain with two parameters.'
+      return server.complain(failure and failure.message or no_wain)
+    end
+    choose_for(source, program, typed, reuse, function(argument)
+      use(argument, client, program)
+    end)
+  end)
 end
 
 return M

@@ -26,12 +26,27 @@ local function check_server(command)
   end
 end
 
+local function check_debugger()
+  local adapter = require('wlp4.debug').adapter_command()
+  if vim.fn.executable(adapter) == 1 then
+    health.ok(('The debug adapter is %s'):format(vim.fn.exepath(adapter)))
+  else
+    health.warn(('`%s` was not found.'):format(adapter), { 'It comes with the wlp4 package.' })
+  end
+  if pcall(require, 'dap') then
+    health.ok('nvim-dap is installed.')
+  else
+    health.info('nvim-dap is not installed. Only debugging needs it: :help wlp4-debug')
+  end
+end
+
 function M.check()
   health.start('wlp4')
   if vim.fn.has('nvim-0.11') == 0 then
     return health.error('Neovim 0.11 or later is needed.')
   end
   check_server(vim.lsp.config.wlp4.cmd)
+  check_debugger()
   if vim.filetype.match({ filename = 'program.wlp4' }) == 'wlp4' then
     health.ok('.wlp4 files are recognised.')
   else

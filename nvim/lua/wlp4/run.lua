@@ -46,19 +46,28 @@ local function set_quickfix(items)
   end
 end
 
+local function leak_items(source, leaks)
+  return vim.tbl_map(function(leak)
+    return { bufnr = source, lnum = leak.line, text = leak.message, type = 'W' }
+  end, leaks)
+end
+
 local function report(source, program, result)
   local steps = grouped(result.steps) .. ' steps'
+  local status, lines, items
   if result.status == 'ok' then
     local lead = program.assembly and '$3 =' or 'wain returned'
-    return finish('finished', { ('%s %d (%s)'):format(lead, result.returnValue, steps) })
+    status, lines = 'finished', { ('%s %d (%s)'):format(lead, result.returnValue, steps) }
+    items = leak_items(source, result.leaks or {})
+  else
+    status, lines = result.status == 'invalid' and 'not run' or 'stopped after ' .. steps, {}
+    items = quickfix_items(source, result.fault)
   end
-  local items, lines = quickfix_items(source, result.fault), {}
-  for index, item in ipairs(items) do
+  for _, item in ipairs(items) do
     local place = item.lnum and (' [line %d]'):format(item.lnum) or ''
-    table.insert(lines, (index > 1 and '  ' or '') .. item.text .. place)
+    table.insert(lines, (item.type and '' or '  ') .. item.text .. place)
   end
-  local status = result.status == 'invalid' and 'not run' or 'stopped after ' .. steps
-  if result.fault.line and vim.api.nvim_buf_is_valid(source) then
+  if items[1] and items[1].lnum and vim.api.nvim_buf_is_valid(source) then
     set_quickfix(items)
     status = status .. ' (:cc or :copen)'
   end
@@ -92,18 +101,8 @@ end
 ---@param reuse boolean whether to take the last integers without asking
 function M.run(typed, reuse, source)
   source = source or panes.source()
-  local client = server.client(source, { 'wlp4', 'cs241-mips' })
-  if not client then
-    return
-  end
-  server.execute(client, source, 'wlp4.describe', {}, function(failure, program)
-    if not program then
-      local no_wain = 'there is nothing to run: the program needs a wain with two parameters.'
-      return server.complain(failure and failure.message or no_wain)
-    end
-    arguments.choose(source, program, typed, reuse, function(argument)
-      start(client, source, program, argument)
-    end)
+  arguments.choose(source, typed, reuse, function(argument, client, program)
+    start(client, source, program, argument)
   end)
 end
 

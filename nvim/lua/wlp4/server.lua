@@ -1,6 +1,8 @@
 -- Finds the server that has a buffer, and sends it commands.
 local M = {}
 
+M.FILETYPES = { 'wlp4', 'cs241-mips' }
+
 local START_TIMEOUT_MS = 10000
 
 function M.complain(message)

@@ -26,6 +26,20 @@ export async function prepare(
   document: vscode.TextDocument,
   memory: vscode.Memento,
 ): Promise<Launch | undefined> {
+  const signature = await signatureIfFit(client, document);
+  if (signature === null) {
+    // Nothing is asked. The server refuses the run, giving the error and its line.
+    return { given: { values: [] }, heading: [{ text: `Cannot run ${nameOf(document.uri)}.` }] };
+  }
+  const given = await askArguments("Run", document, signature, memory);
+  return given && { given, heading: heading(document, describeArguments(given, signature)) };
+}
+
+/** Null if the program has errors. */
+export async function signatureIfFit(
+  client: LanguageClient,
+  document: vscode.TextDocument,
+): Promise<Signature | null> {
   // The diagnostics on show may be old, as when they wait for a save, so ask afresh.
   const [{ problem }, signature] = await Promise.all([
     document.languageId === ASSEMBLY
@@ -33,12 +47,7 @@ export async function prepare(
       : askServer<Rendering>(client, "wlp4.view", document, { view: "ir", optimisation: "O0" }),
     askServer<Signature | null>(client, "wlp4.describe", document),
   ]);
-  if (problem !== null || signature === null) {
-    // Nothing is asked. The server refuses the run, giving the error and its line.
-    return { given: { values: [] }, heading: [{ text: `Cannot run ${nameOf(document.uri)}.` }] };
-  }
-  const given = await askArguments(document, signature, memory);
-  return given && { given, heading: heading(document, describeArguments(given, signature)) };
+  return problem === null ? signature : null;
 }
 
 function heading(document: vscode.TextDocument, given: string): ReportLine[] {
@@ -49,14 +58,16 @@ function heading(document: vscode.TextDocument, given: string): ReportLine[] {
   return lines.map((text) => ({ text, style: "note" }));
 }
 
-async function askArguments(
+/** Offers the last answer for this document, whether that was to run it or to debug it. */
+export async function askArguments(
+  verb: "Run" | "Debug",
   document: vscode.TextDocument,
   signature: Signature,
   memory: vscode.Memento,
 ): Promise<Arguments | undefined> {
   const key = `arguments:${signature.takesArray ? "array" : "two"}:${document.uri.toString()}`;
   const answer = await vscode.window.showInputBox({
-    title: `Run ${nameOf(document.uri)}`,
+    title: `${verb} ${nameOf(document.uri)}`,
     ...question(signature),
     value: memory.get(key, ""),
     ignoreFocusOut: true,

@@ -26,6 +26,14 @@ test("a fault gives its place and the calls under way", () => {
   ]);
 });
 
+test("leaks follow the result, each with its place", () => {
+  assert.deepEqual(lines({ leaks: [{ message: "lost", line: 4 }] }), [
+    "wain returned 0",
+    "a.wlp4:4: warning: lost",
+    "1,234 steps",
+  ]);
+});
+
 test("the middle of a deep stack is counted", () => {
   const stack = Array.from({ length: 110 }, () => ({ procedure: "f", line: 1, calls: 2 }));
   const shown = lines({ status: "fault", fault: { message: "oops", line: 1, stack } });

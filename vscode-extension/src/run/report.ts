@@ -18,6 +18,7 @@ export interface RunResult {
     readonly line: number | null;
     readonly stack: readonly Frame[];
   } | null;
+  readonly leaks?: readonly { readonly message: string; readonly line: number | null }[];
 }
 
 export interface ReportLine {
@@ -41,15 +42,22 @@ export function report(result: RunResult, name: string, assembly = false): Repor
     const lead = assembly ? "$3 =" : "wain returned";
     lines.push({ text: `${lead} ${result.returnValue}`, style: "success" });
   } else {
-    const place = fault.line === null ? name : `${name}:${fault.line}`;
+    const place = placeOf(name, fault.line);
     lines.push({ text: `${place}: ${KINDS[status]}: ${fault.message}`, style: "error" });
     lines.push(...stackLines(fault.stack, name).map((text) => ({ text })));
+  }
+  for (const { line, message } of result.leaks ?? []) {
+    lines.push({ text: `${placeOf(name, line)}: warning: ${message}`, style: "warning" });
   }
   if (status !== "invalid") {
     const advice = status === "limit" ? " (the limit is the setting wlp4.maxSteps)" : "";
     lines.push({ text: counted(result.steps, "step") + advice, style: "note" });
   }
   return lines;
+}
+
+function placeOf(name: string, line: number | null): string {
+  return line === null ? name : `${name}:${line}`;
 }
 
 function stackLines(stack: readonly Frame[], name: string): string[] {

@@ -1,0 +1,83 @@
+/** Fills in what a launch configuration leaves out, from the editor, the settings and the user. */
+
+import * as path from "node:path";
+
+import * as vscode from "vscode";
+
+import { LANGUAGES } from "../languages";
+import { askArguments, signatureIfFit } from "../run/prepare";
+import type { Server } from "../server";
+import { nameOf } from "../views/sources";
+
+export const DEBUG_TYPE = "wlp4";
+
+export function configurationFor(document: vscode.TextDocument): vscode.DebugConfiguration {
+  return {
+    type: DEBUG_TYPE,
+    request: "launch",
+    name: nameOf(document.uri),
+    program: programOf(document),
+  };
+}
+
+/** Undefined if the user changes their mind. What is wrong is left for the adapter to explain. */
+export async function complete(
+  given: vscode.DebugConfiguration,
+  folder: vscode.WorkspaceFolder | undefined,
+  server: Server,
+  memory: vscode.Memento,
+): Promise<vscode.DebugConfiguration | undefined> {
+  if (typeof given.program !== "string") {
+    return given;
+  }
+  const document = await find(given.program, folder);
+  const configuration: vscode.DebugConfiguration = {
+    heap: vscode.workspace.getConfiguration("wlp4").get("heap"),
+    // Output and input are in the Debug Console, so it should be in sight.
+    internalConsoleOptions: "openOnSessionStart",
+    ...given,
+    program: document ? programOf(document) : absolute(given.program, folder),
+  };
+  refreshText(configuration);
+  if (given.args !== undefined || !document || !LANGUAGES.includes(document.languageId)) {
+    return configuration;
+  }
+  const client = await server.client();
+  if (!client) {
+    return undefined;
+  }
+  const signature = await signatureIfFit(client, document);
+  const answer = signature
+    ? await askArguments("Debug", document, signature, memory)
+    : { values: [] };
+  return answer && { ...configuration, args: answer.values, array: given.array ?? answer.array };
+}
+
+/** Has the adapter debug what the editor shows, where that is not what the disk holds. */
+export function refreshText(configuration: vscode.DebugConfiguration): void {
+  const document = opened(configuration.program);
+  configuration.text = document?.isDirty || document?.isUntitled ? document.getText() : undefined;
+}
+
+/** The name by which VS Code tells an adapter of the document's breakpoints. */
+function programOf({ uri }: vscode.TextDocument): string {
+  return uri.scheme === "file" ? uri.fsPath : uri.toString();
+}
+
+function opened(program: string): vscode.TextDocument | undefined {
+  return vscode.workspace.textDocuments.find((document) => programOf(document) === program);
+}
+
+async function find(
+  program: string,
+  folder: vscode.WorkspaceFolder | undefined,
+): Promise<vscode.TextDocument | undefined> {
+  // In an untitled editor, a launch.json's file variable gives the bare name.
+  const known = opened(program) ?? opened(`untitled:${program}`);
+  const file = absolute(program, folder);
+  return known ?? vscode.workspace.openTextDocument(file).then(undefined, () => undefined);
+}
+
+function absolute(program: string, folder: vscode.WorkspaceFolder | undefined): string {
+  return folder ? path.resolve(folder.uri.fsPath, program) : program;
+}
