@@ -1,0 +1,1 @@
+"""Moves a program forwards and backwards, and decides where it stops."""

@@ -1,0 +1,145 @@
+"""The breakpoints that are set, and whether each stops the program when it is reached."""
+
+import operator
+import re
+from array import array
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from wlp4.backend.call_stack import Frame
+from wlp4_server.debugging.control.events import BreakpointKind, Event
+from wlp4_server.debugging.inspection.inspector import Inspector
+from wlp4_server.debugging.inspection.model import InspectionError
+
+_HIT_CONDITION = re.compile(r"\s*(==?|[<>]=?|!=|%)?\s*([0-9]{1,18})\s*")
+_HIT_TESTS: dict[str | None, Callable[[int, int], bool]] = {
+    None: operator.eq,
+    "=": operator.eq,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "%": lambda count, period: period > 0 and count % period == 0,
+}
+_PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
+
+
+class Request(NamedTuple):
+    where: int | str
+    """A line counted from 1, a name, or an address."""
+    condition: str | None = None
+    hit_condition: str | None = None
+    """`5` for the fifth hit alone, or such as `>= 5` and `% 5`."""
+    log_message: str | None = None
+    """Printed in place of stopping, with the value of each `{expression}`."""
+
+
+@dataclass(slots=True, eq=False)
+class Breakpoint:
+    id: int
+    kind: BreakpointKind
+    request: Request
+    addresses: frozenset[int] = frozenset()
+    """Of instructions, or of the word that is watched. Empty if it could not be set."""
+    line: int | None = None
+    message: str | None = None
+    """Why it could not be set."""
+    applies: Callable[[], bool] | None = None
+    """Whether the machine, which is at one of its addresses, is really there for it."""
+    hits: "array[int]" = field(default_factory=lambda: array("q"))
+    """The steps at which it was counted, so that going back uncounts them."""
+    logged_until: int = -1
+
+    @property
+    def verified(self) -> bool:
+        return bool(self.addresses)
+
+
+class Breakpoints:
+    """Expressions are evaluated in the frame that `frame` gives."""
+
+    def __init__(
+        self, inspector: Inspector, frame: Callable[[], Frame | None], log: Callable[[str], None]
+    ) -> None:
+        self.traps: frozenset[int] = frozenset()
+        self.watches: frozenset[int] = frozenset()
+        self._inspector, self._frame, self._log = inspector, frame, log
+        self._all: list[Breakpoint] = []
+        self._at: dict[tuple[bool, int], list[Breakpoint]] = {}
+        self._last_id = 0
+
+    def replace(
+        self, kind: BreakpointKind, requests: Iterable[Request], place: Callable[[Breakpoint], None]
+    ) -> list[Breakpoint]:
+        """All of one kind. Editors send unchanged ones again: those keep their ids and counts."""
+        old = {each.request: each for each in self._all if each.kind == kind}
+        new = [old.pop(each, None) or self._create(kind, each, place) for each in requests]
+        self._all = [each for each in self._all if each.kind != kind] + new
+        self._at = {}
+        for each in self._all:
+            for address in each.addresses:
+                self._at.setdefault((each.kind == "data breakpoint", address), []).append(each)
+        self.traps = frozenset(address for is_data, address in self._at if not is_data)
+        self.watches = frozenset(address for is_data, address in self._at if is_data)
+        return new
+
+    def forget_hits_after(self, step: int) -> None:
+        for each in self._all:
+            del each.hits[bisect_right(each.hits, step) :]
+
+    def forget_logs_after(self, step: int) -> None:
+        for each in self._all:
+            each.logged_until = min(each.logged_until, step)
+
+    def reached(self, step: int, pc: int, written: int | None, forwards: bool) -> Event | None:
+        """The stop, if any, for a machine at `pc` that has just stored to `written`."""
+        here = self._at.get((False, pc), [])
+        if written is not None:
+            here = self._at.get((True, written), []) + here
+        hit, text = [], ""
+        for each in here:
+            try:
+                if self._stops(each, step, forwards):
+                    hit.append(each)
+            except InspectionError as error:
+                hit.append(each)
+                text = f"the condition `{each.request.condition}` has no value: {error}"
+        return Event(hit[0].kind, text, tuple(each.id for each in hit)) if hit else None
+
+    def _create(
+        self, kind: BreakpointKind, request: Request, place: Callable[[Breakpoint], None]
+    ) -> Breakpoint:
+        self._last_id += 1
+        created = Breakpoint(self._last_id, kind, request)
+        if (hits := request.hit_condition or "").strip() and not _HIT_CONDITION.fullmatch(hits):
+            created.message = f"a hit count is like `5`, `>= 5` or `% 5`, not `{hits}`"
+        else:
+            place(created)
+        return created
+
+    def _stops(self, point: Breakpoint, step: int, forwards: bool) -> bool:
+        _, condition, hit_condition, log_message = point.request
+        if (log_message and not forwards) or (point.applies and not point.applies()):
+            return False
+        if condition and condition.strip() and not self._inspector.holds(condition, self._frame()):
+            return False
+        if match := _HIT_CONDITION.fullmatch(hit_condition or ""):
+            if forwards and (not point.hits or point.hits[-1] < step):
+                point.hits.append(step)
+            count = bisect_left(point.hits, step) + 1
+            if not _HIT_TESTS[match[1]](count, int(match[2])):
+                return False
+        if log_message and step > point.logged_until:
+            point.logged_until = step
+            self._log(_PLACEHOLDER.sub(self._fill, log_message))
+        return not log_message
+
+    def _fill(self, placeholder: re.Match[str]) -> str:
+        try:
+            return self._inspector.evaluate(placeholder[1], self._frame()).value
+        except InspectionError as error:
+            return f"<{error}>"
