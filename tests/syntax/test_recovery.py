@@ -99,6 +99,19 @@ def test_a_name_declared_again_in_the_manner_of_c_is_no_slip():
     check_errors(in_wain("", "«static» int f() { return 1; }\n"), "c-type")
 
 
+@pytest.mark.parametrize(
+    ("marked", "code"),
+    [
+        ("«if» (a < b) a = 1; else a = 2;", "missing-braces"),
+        ("«do» a = 1; while (a < b);", "do-loop"),
+        ("int* q = «nullptr»;", "nullptr"),
+        ("int v[2] = «{»1, 2};", "syntax-error"),
+    ],
+)
+def test_a_habit_with_several_symptoms_is_one_error(marked, code):
+    check_errors(in_wain(marked), code)
+
+
 def test_most_slips_give_exactly_their_own_error():
     rng = random.Random(0)
     programs = [generate(seed, size=2).source for seed in range(10)]

@@ -19,7 +19,12 @@ from wlp4.text.diagnostics import Diagnostic, Related, Span, quoted
 from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_SOURCE_SIZE, allow_deepest_nesting
 
 # Two errors that start at one place and are one mistake: the first gives way to the second.
-_GIVES_WAY = {"call-statement": "c-library", "boolean": "test-without-comparison"}
+_GIVES_WAY = {
+    "assignment-type": ("c-library",),
+    "boolean": ("test-without-comparison",),
+    "call-statement": ("c-library",),
+    "initialiser-expression": ("boolean", "nullptr"),
+}
 
 
 class Located(NamedTuple):
@@ -231,5 +236,7 @@ class Document:
 def _once_each(errors: list[Diagnostic]) -> list[Diagnostic]:
     found = {(error.code, error.span.start) for error in errors}
     return [
-        error for error in errors if (_GIVES_WAY.get(error.code), error.span.start) not in found
+        error
+        for error in errors
+        if found.isdisjoint((code, error.span.start) for code in _GIVES_WAY.get(error.code, ()))
     ]

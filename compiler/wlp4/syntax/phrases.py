@@ -109,7 +109,7 @@ class PhraseParser(CStatementParser):
             self.open_block(first.kind, self.headed(first, test), start, habits)
         elif first.text == "for" and self.peek(1).kind == "(" and self.has_for_header():
             self.open_block("for", self.for_header(), start, habits)
-        elif first.text == "do" and self.peek(1).kind == "{":
+        elif first.text == "do" and self.peek(1).kind in ("{", ID, "println", "putchar"):
             self.open_block("do", Statement(first, self.advance()), start, habits)
         elif first.kind == "{":
             self.note("bare-block", first)
@@ -248,7 +248,7 @@ class PhraseParser(CStatementParser):
         opening = self.accept("{")
         if role == "else" and self.token.kind == "if" and not opening:
             self.note("else-if", Node(before, self.token))
-        elif role != "for" and not opening:
+        elif not opening and role not in ("for", "do") and not _lacks_braces(role, owner):
             self.note("missing-braces", before if role == "else" else owner.first)
         if role != "else":
             owner.repaired = self.guessing
@@ -328,3 +328,8 @@ class PhraseParser(CStatementParser):
         while frame.outer:
             frame = frame.outer
         return frame
+
+
+def _lacks_braces(role: str, owner: Statement) -> bool:
+    """Is this the `else` of an `if` that is already reported for having none?"""
+    return role == "else" and isinstance(owner, If) and owner.then.first.kind != "{"

@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+from wlp4.syntax.layout import closing_brace
 from wlp4.syntax.phrases import PhraseParser
 from wlp4.syntax.tokens import END, ID, Token
 from wlp4.syntax.tree import (
@@ -75,6 +76,9 @@ def _phrase_end(tokens: list[Token], start: int, failure: int, is_top_level: boo
     if tokens[position].kind == ";":
         return position + 1
     position = max(position, start + 1)
+    if tokens[position].kind == "{" and tokens[position - 1].kind == "=":
+        # C's `= {1, 2}` is no block.
+        position = (closing_brace(tokens, position + 1) or position) + 1
     while (kind := tokens[position].kind) not in ("{", "}", END):
         if kind == ";":
             return position + 1
