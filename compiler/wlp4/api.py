@@ -9,6 +9,7 @@ from wlp4.text.diagnostics import Severity, has_errors
 from wlp4.text.files import decode
 
 if TYPE_CHECKING:
+    from wlp4.emulator.checking.findings import Finding
     from wlp4.emulator.explain import Fault
 
 
@@ -31,6 +32,7 @@ class RunResult(NamedTuple):
     steps: int
     fault: "Fault | None"
     problems: list[Problem]
+    leaks: "tuple[Finding, ...]" = ()
 
 
 def check(source: str | bytes) -> list[Problem]:
@@ -46,15 +48,19 @@ def run(
     max_steps: int | None = None,
     heap_size: int | None = None,
     optimisation: Literal["O0", "O2", "Os"] = "O0",
+    check_memory: bool = False,
 ) -> RunResult:
     """Compile a program and run it on `args`: `wain`'s two integers, or its array's elements.
 
+    With `check_memory`, a misuse of memory is a fault, and the result lists the leaks.
     Raises `ValueError` if the arguments do not suit it, or if it is valid but cannot be compiled.
     """
     from wlp4.backend.driver import compile_program
     from wlp4.backend.runtime import DEFAULT_HEAP
     from wlp4.emulator.session import run_program
 
+    if check_memory and optimisation != "O0":
+        raise ValueError(f"check_memory needs the optimisation level O0, not {optimisation}")
     document = _document(source)
     problems = problems_of(document)
     if has_errors(document.diagnostics()):
@@ -62,8 +68,10 @@ def run(
     heap_size = DEFAULT_HEAP if heap_size is None else heap_size
     program = compile_program(document, heap_size, optimisation)
     stdout = BytesIO()
-    status, value, steps, fault = run_program(program, args, BytesIO(stdin), stdout, max_steps)
-    return RunResult(status, value, stdout.getvalue(), steps, fault, problems)
+    status, value, steps, fault, _, leaks = run_program(
+        program, args, BytesIO(stdin), stdout, max_steps, check_memory=check_memory
+    )
+    return RunResult(status, value, stdout.getvalue(), steps, fault, problems, leaks)
 
 
 def problems_of(document: Document) -> list[Problem]:

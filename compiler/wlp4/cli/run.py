@@ -16,6 +16,7 @@ from wlp4.cli.running import STATUSES, Streams, add_step_limit
 from wlp4.cli.sources import STANDARD_STREAM
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import counted, say
+from wlp4.emulator.checking.findings import Finding
 from wlp4.emulator.explain import Fault
 from wlp4.emulator.session import INT_RANGE, LaunchError, launch
 from wlp4.text.buffer import Buffer
@@ -26,6 +27,8 @@ _STACK_ENDS_SHOWN = 10
 def run_command(argv: list[str]) -> Status:
     options = _parse(argv)
     file = read_program_file(options.file)
+    if options.check_memory:
+        _require_checkable(file, options)
     can_ask = sys.stdin.isatty() and options.file != STANDARD_STREAM
     args = options.integers
     if file.kind == "wlp4":
@@ -43,16 +46,33 @@ def run_command(argv: list[str]) -> Status:
         machine = launch(program, args, cast(BinaryIO, streams), streams, counting=counting)
     except LaunchError as error:
         raise CommandError(f"{file.name}: {error}") from None
-    outcome = streams.run(program, machine, options.max_steps)
+    outcome = streams.run(program, machine, options.max_steps, options.check_memory)
     if options.profile:
         print_profile(file, program, machine)
     if options.stats:
         print_stats(program, machine, gc=options.gc)
     if outcome.fault is None:
+        _print_leaks(file, outcome.leaks)
         say(f"wain returned {outcome.return_value}")
+    elif outcome.finding:
+        _print_stop(file, "memory error", outcome.fault)
+        _print_notes(file, Buffer(file.source().file.text), outcome.finding)
     else:
         _print_stop(file, "fault" if outcome.status == "fault" else "step limit", outcome.fault)
     return STATUSES[outcome.status]
+
+
+def _require_checkable(file: ProgramFile, options: argparse.Namespace) -> None:
+    if file.kind != "wlp4":
+        raise CommandError(
+            f"--check-memory needs WLP4 source: {file.name} does not say what its variables are"
+        )
+    if options.level != "O0":
+        raise CommandError("--check-memory needs -O0: the optimiser removes variables and accesses")
+    if options.gc:
+        raise CommandError(
+            "--check-memory cannot go with --gc, which frees blocks without `delete`"
+        )
 
 
 def _compile(file: ProgramFile, options: argparse.Namespace, can_ask: bool) -> Program:
@@ -95,6 +115,11 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         help="give assembly or machine code the integers as an array",
     )
     parser.add_argument("--gc", action="store_true", help="collect garbage when the heap is full")
+    parser.add_argument(
+        "--check-memory",
+        action="store_true",
+        help="stop at the first misuse of memory, and list leaks",
+    )
     add_step_limit(parser)
     parser.add_argument(
         "--stats", action="store_true", help="show the steps, code size and memory used"
@@ -147,12 +172,29 @@ def _no_integers(program: Program) -> list[int]:
     return []
 
 
-def _print_stop(file: ProgramFile, kind: str, fault: Fault) -> None:
-    place = file.name if fault.line is None else f"{file.name}:{fault.line}"
-    print(heading(place, kind, fault.message, sys.stderr), file=sys.stderr)
-    if fault.line is not None:
+def _print_leaks(file: ProgramFile, leaks: tuple[Finding, ...]) -> None:
+    if leaks:
         buffer = Buffer(file.source().file.text)
-        print(source_line(buffer, fault.line - 1, sys.stderr), file=sys.stderr)
+        for leak in leaks:
+            _print_line(file, buffer, leak.line, "warning", leak.message)
+            _print_notes(file, buffer, leak)
+
+
+def _print_notes(file: ProgramFile, buffer: Buffer, finding: Finding) -> None:
+    for line, text in finding.notes:
+        _print_line(file, buffer, line, "note", text)
+
+
+def _print_line(file: ProgramFile, buffer: Buffer, line: int, kind: str, message: str) -> None:
+    print(heading(f"{file.name}:{line}", kind, message, sys.stderr), file=sys.stderr)
+    print(source_line(buffer, line - 1, sys.stderr), file=sys.stderr)
+
+
+def _print_stop(file: ProgramFile, kind: str, fault: Fault) -> None:
+    if fault.line is None:
+        print(heading(file.name, kind, fault.message, sys.stderr), file=sys.stderr)
+    else:
+        _print_line(file, Buffer(file.source().file.text), fault.line, kind, fault.message)
     entries = [
         f"  {'called from' if index else 'in'} {procedure} at {file.name}:{line}"
         + (f" ({calls:,} times)" if calls > 1 else "")

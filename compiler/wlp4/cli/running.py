@@ -34,12 +34,14 @@ class Streams:
         # What goes into a pipe may well come out on the screen; what goes into a file does not.
         self._may_be_seen = sys.stdout.isatty() or not sys.stdout.seekable()
 
-    def run(self, program: Program, machine: Machine, max_steps: int | None) -> Outcome:
+    def run(
+        self, program: Program, machine: Machine, max_steps: int | None, check_memory: bool = False
+    ) -> Outcome:
         """Run a machine that has these streams, and leave the screen ready for a new line."""
         self._progress.give_way()  # The time spent on prompts does not count.
         try:
             with self._progress:
-                return run_machine(program, machine, max_steps, self._show_progress)
+                return run_machine(program, machine, max_steps, self._show_progress, check_memory)
         finally:
             # The newline goes to stderr: stdout is the program's, byte for byte.
             if self._in_mid_line and sys.stdout.isatty() and sys.stderr.isatty():

@@ -1,11 +1,13 @@
 """Runs a program: the one path for the command line, the Python API and the server."""
 
+import sys
 from collections.abc import Callable, Sequence
 from typing import BinaryIO, Literal, NamedTuple
 
 from wlp4.backend.program import Program
 from wlp4.backend.runtime import MAX_HEAP, RUNTIME_STACK, heap_bounds
 from wlp4.emulator import explain, explain_assembly
+from wlp4.emulator.checking.findings import Finding
 from wlp4.emulator.console import Sink
 from wlp4.emulator.explain import Fault
 from wlp4.emulator.faults import MachineFault
@@ -13,6 +15,8 @@ from wlp4.emulator.machine import Machine
 from wlp4.mips.instructions import signed
 
 INT_RANGE = range(-(2**31), 2**31)
+
+_CHECKED_SLICE = 10_000
 
 
 class LaunchError(ValueError):
@@ -26,6 +30,9 @@ class Outcome(NamedTuple):
     steps: int
     fault: Fault | None
     """Why and where the program stopped, if the status is `fault` or `limit`."""
+    finding: Finding | None = None
+    """The misuse of memory that the fault stands for, if it is one."""
+    leaks: tuple[Finding, ...] = ()
 
 
 def run_program(
@@ -35,16 +42,19 @@ def run_program(
     stdout: Sink,
     max_steps: int | None = None,
     progress: Callable[[int], None] | None = None,
+    check_memory: bool = False,
 ) -> Outcome:
     """Run `program` on `args`, which are `wain`'s two integers or the elements of its array.
 
     Assembly and machine code get 0 for a missing integer, and an array if there are more than two.
     `progress` is given the steps so far, many times a second, and may raise to end the run.
+    `check_memory` needs WLP4, compiled at -O0 without the collector.
     Raises `LaunchError` before anything is run.
     """
     if max_steps is not None and max_steps < 0:
         raise LaunchError(f"the step limit cannot be negative, but it is {max_steps}")
-    return run_machine(program, launch(program, args, stdin, stdout), max_steps, progress)
+    machine = launch(program, args, stdin, stdout)
+    return run_machine(program, machine, max_steps, progress, check_memory)
 
 
 def run_machine(
@@ -52,15 +62,43 @@ def run_machine(
     machine: Machine,
     max_steps: int | None = None,
     progress: Callable[[int], None] | None = None,
+    check_memory: bool = False,
 ) -> Outcome:
     """Run a machine that holds `program` and has been given its arguments."""
     why = explain if program.is_compiled else explain_assembly
     try:
+        if check_memory:
+            return _run_checked(program, machine, max_steps, progress)
         if not machine.run(None if max_steps is None else max_steps - machine.steps, progress):
             return Outcome("limit", None, machine.steps, why.explain_limit(program, machine))
     except MachineFault as fault:
         return Outcome("fault", None, machine.steps, why.explain_fault(program, machine, fault))
     return Outcome("ok", signed(machine.registers[3]), machine.steps, None)
+
+
+def _run_checked(
+    program: Program,
+    machine: Machine,
+    max_steps: int | None,
+    progress: Callable[[int], None] | None,
+) -> Outcome:
+    from wlp4.emulator.checking.checker import MemoryChecker
+
+    checker = MemoryChecker(program, machine)
+    stop = sys.maxsize if max_steps is None else max_steps
+    finding = None
+    while not (finding or machine.halted) and machine.steps < stop:
+        if progress and machine.steps:
+            progress(machine.steps)
+        finding = checker.run(min(stop - machine.steps, _CHECKED_SLICE))
+    if machine.halted:
+        leaks = tuple(checker.leaks())
+        return Outcome("ok", signed(machine.registers[3]), machine.steps, None, leaks=leaks)
+    stopped = explain.explain_limit(program, machine)
+    if finding:
+        fault = Fault(finding.message, finding.line, stopped.stack)
+        return Outcome("fault", None, machine.steps, fault, finding)
+    return Outcome("limit", None, machine.steps, stopped)
 
 
 def launch(

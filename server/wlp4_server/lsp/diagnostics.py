@@ -39,7 +39,8 @@ def _params(server: Server, uri: str) -> dict[str, Any]:
     if document is None:
         return {"uri": uri, "diagnostics": []}
     try:
-        found = [_plain(server, document, each) for each in document.analysis.diagnostics()]
+        diagnostics = (*document.analysis.diagnostics(), *document.run_diagnostics)
+        found = [_plain(server, document, each) for each in diagnostics]
     except Exception as error:
         # A fault of ours must neither end the session nor pass the file off as correct.
         logger.exception("Failed to check %s", uri)

@@ -20,6 +20,7 @@ class Settings:
     optimisation: str = DEFAULT_LEVEL
     max_steps: int | None = None
     heap: int = DEFAULT_HEAP
+    check_memory: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +66,7 @@ _OPTIONS = {
         lambda value: type(value) is int and 0 <= value <= MAX_HEAP,
         f"a whole number of bytes from 0 to {MAX_HEAP}",
     ),
+    "checkMemory": _Option("check_memory", lambda value: isinstance(value, bool), "true or false"),
 }
 
 

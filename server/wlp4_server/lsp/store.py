@@ -40,6 +40,8 @@ class OpenDocument(Generic[AnalysisT]):
     version: int
     analysis: AnalysisT
     encoding: str
+    run_diagnostics: tuple[Diagnostic, ...] = ()
+    """What the latest run found. They last until the next edit."""
 
     @property
     def positions(self) -> Positions:
@@ -50,6 +52,7 @@ class OpenDocument(Generic[AnalysisT]):
             start, end = self.positions.span(change.range)
         else:
             start, end = 0, len(self.analysis.buffer.text)
+        self.run_diagnostics = ()
         self.analysis.edit(start, end, change.text)
 
 

@@ -12,6 +12,7 @@ from typing import BinaryIO, NoReturn, cast
 
 from wlp4.backend.driver import CompileError, compile_program
 from wlp4.backend.program import Program
+from wlp4.emulator.checking.findings import Finding
 from wlp4.emulator.explain import Fault
 from wlp4.emulator.loading import program_of
 from wlp4.emulator.session import LaunchError, run_program
@@ -27,6 +28,7 @@ from wlp4_server.runner.messages import (
     Input,
     InputWanted,
     Job,
+    MemoryReport,
     Message,
     Output,
     Problem,
@@ -75,13 +77,27 @@ def _run(job: Job, inbox: SimpleQueue[Message]) -> Finished:
         if isinstance(program, Finished):
             return program
         outcome = run_program(
-            program, job.args, cast(BinaryIO, stdin), stdout, job.max_steps, report
+            program,
+            job.args,
+            cast(BinaryIO, stdin),
+            stdout,
+            job.max_steps,
+            report,
+            job.check_memory,
         )
     except (CompileError, LaunchError, LinkError) as error:
         return _invalid(str(error))
     stdout.finish()
     problem = _problem(outcome.fault) if outcome.fault else None
-    return Finished(outcome.status, outcome.return_value, outcome.steps, problem, stdout.truncated)
+    return Finished(
+        outcome.status,
+        outcome.return_value,
+        outcome.steps,
+        problem,
+        stdout.truncated,
+        _report(outcome.finding) if outcome.finding else None,
+        [_report(leak) for leak in outcome.leaks],
+    )
 
 
 def _compiled(job: Job) -> Program | Finished:
@@ -109,6 +125,10 @@ def _invalid(message: str, line: int | None = None) -> Finished:
 def _problem(fault: Fault) -> Problem:
     stack = [Frame(procedure=name, line=line, calls=calls) for name, line, calls in fault.stack]
     return Problem(message=fault.message, line=fault.line, stack=stack)
+
+
+def _report(finding: Finding) -> MemoryReport:
+    return MemoryReport(message=finding.message, line=finding.line, notes=list(finding.notes))
 
 
 def _as_bytes(text: str) -> bytes:

@@ -7,6 +7,7 @@ either side can learn a new one.
 """
 
 import json
+from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypedDict, get_args
 
 from wlp4_server.ide.views import View
@@ -25,6 +26,7 @@ class Job(NamedTuple):
     is_assembly: bool = False
     array: bool = False
     """Whether assembly gets `args` as an array, however few they are."""
+    check_memory: bool = False
 
 
 class ViewJob(NamedTuple):
@@ -66,12 +68,22 @@ class Problem(TypedDict):
     stack: list[Frame]
 
 
+class MemoryReport(TypedDict):
+    """A misuse of memory, or a leak. Each note is a line and its text."""
+
+    message: str
+    line: int
+    notes: list[tuple[int, str]]
+
+
 class Finished(NamedTuple):
     status: Literal["ok", "invalid", "fault", "limit"]
     return_value: int | None = None
     steps: int = 0
     problem: Problem | None = None
     truncated: bool = False
+    finding: MemoryReport | None = None
+    leaks: Sequence[MemoryReport] = ()
 
 
 Event = Output | Progress | InputWanted

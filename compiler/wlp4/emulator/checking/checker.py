@@ -20,6 +20,7 @@ from wlp4.emulator.machine import Machine
 from wlp4.mips.instructions import HALT_ADDRESS, MEMORY_SIZE, WORD_SIZE, signed
 
 _DECIDES_WHAT_FOLLOWS = frozenset({"jump", "move stack"})
+_ENDS_A_STRETCH = frozenset({"call", "return", "load far"})  # Reading input may be interrupted.
 
 
 class MemoryChecker:
@@ -40,15 +41,20 @@ class MemoryChecker:
         """Execute `steps` instructions, or until the program halts or comes to a breakpoint.
 
         A finding stops it before the instruction at fault; running again goes past that.
-        Raises `MachineFault`. However it ends, all output has been written.
+        Raises what `Machine.run` does. However it ends, all output has been written.
         """
         machine = self._machine
         stop = machine.steps + steps
+        # The checker must not be ahead of the machine when a trap stops it.
+        traps, watches = machine.traps or ((), ())
+        ends = {*breakpoints, *traps} if traps else breakpoints
         try:
             while machine.steps < stop and not machine.halted:
+                if machine.pc in traps:
+                    self._fault()
                 if self._effects[machine.pc] is None:
                     self._run_runtime(stop - machine.steps, breakpoints)
-                elif finding := self._run_straight(stop - machine.steps, breakpoints):
+                elif finding := self._run_straight(stop - machine.steps, ends, bool(watches)):
                     return finding
                 if machine.pc in breakpoints:
                     break
@@ -76,7 +82,7 @@ class MemoryChecker:
     def note_register_set(self, number: int) -> None:
         self._shadow.registers[number] = None
 
-    def _run_straight(self, most: int, breakpoints: Collection[int]) -> Finding | None:
+    def _run_straight(self, most: int, ends: Collection[int], watched: bool) -> Finding | None:
         """Up to and including the next jump. The commonest effects come first."""
         machine, shadow, effects = self._machine, self._shadow, self._effects
         registers, memory = shadow.registers, shadow.memory
@@ -113,11 +119,11 @@ class MemoryChecker:
                     ahead = 0
                 if finding := self._follow(effect):
                     return finding
-                if kind == "call" or kind == "return":
+                if kind in _ENDS_A_STRETCH:
                     ahead = 1
                     break
             ahead += 1
-            if pc in breakpoints:
+            if pc in ends or (watched and kind.startswith("store")):
                 break
         interpret(machine, ahead)
         return None
@@ -154,14 +160,15 @@ class MemoryChecker:
         if address % WORD_SIZE:  # It came from NULL, and the machine's fault says so.
             self._fault()
         target = origins.target_of(shadow.registers[effect.s]) or shadow.array_at(address)
-        if target or not values[STACK] <= address < MEMORY_SIZE:
-            if finding := judge_access(target, address, is_write, effect.line):
-                if self._is_new():
-                    return finding
-                if address >= MEMORY_SIZE:
-                    shadow.registers[effect.t] = None
-                    return None
-                target = shadow.array_at(address)
+        may_be_a_variable = target is None and values[STACK] <= address < MEMORY_SIZE
+        if not may_be_a_variable and (
+            finding := judge_access(target, address, is_write, effect.line)
+        ):
+            if self._is_new():
+                return finding
+            if address >= MEMORY_SIZE:  # Unless a device is there, the machine faults.
+                return None
+            target = shadow.array_at(address)
         if is_write:
             shadow.store(target, address, shadow.registers[effect.t], effect.line)
         else:
@@ -229,7 +236,7 @@ class MemoryChecker:
             shadow.request = None
 
     def _fault(self) -> None:
-        """Let the machine raise its fault now, before the checker has gone any further."""
+        """Let the machine raise its fault or trap now, before the checker has gone any further."""
         interpret(self._machine, 1)
 
     def _is_new(self) -> bool:

@@ -10,12 +10,25 @@ from pygls.exceptions import JsonRpcInternalError, JsonRpcInvalidParams
 
 from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.semantics.document import Document
+from wlp4.text.buffer import Buffer
+from wlp4.text.diagnostics import Diagnostic, Related, Severity, Span
 from wlp4_server.ide.run_lens import RunLens, run_lens
 from wlp4_server.lsp.arguments import read_argument
+from wlp4_server.lsp.diagnostics import publish_due
 from wlp4_server.lsp.progress import progress
 from wlp4_server.lsp.server import Server
 from wlp4_server.lsp.settings import Settings
-from wlp4_server.runner.messages import Event, Input, InputWanted, Job, Output, Progress
+from wlp4_server.lsp.store import OpenDocument
+from wlp4_server.runner.messages import (
+    Event,
+    Finished,
+    Input,
+    InputWanted,
+    Job,
+    MemoryReport,
+    Output,
+    Progress,
+)
 from wlp4_server.runner.parent import ChildError, run_in_child
 
 MAX_OUTPUT = 1024 * 1024
@@ -32,7 +45,7 @@ def register(server: Server) -> None:
 
 async def _run(server: Server, params: types.ExecuteCommandParams) -> dict[str, Any]:
     document, given = read_argument(
-        server, params, "{uri, args, array?, stdin?, maxSteps?, runId?}"
+        server, params, "{uri, args, array?, stdin?, maxSteps?, checkMemory?, runId?}"
     )
     job = _read_job(document.analysis, given, server.settings)
     run_id = given.get("runId")
@@ -62,6 +75,12 @@ async def _run(server: Server, params: types.ExecuteCommandParams) -> dict[str, 
             finished = await run_in_child(job, inputs, listen)
         except (ChildError, OSError) as error:
             raise JsonRpcInternalError(f"Could not run the program. {error}") from error
+    if (
+        server.documents.get(document.uri) is document
+        and document.analysis.buffer.text == job.source
+    ):
+        _show_findings(server, document, finished)
+    leaks = [{"message": leak["message"], "line": leak["line"]} for leak in finished.leaks]
     return {
         "status": finished.status,
         "returnValue": finished.return_value,
@@ -69,7 +88,28 @@ async def _run(server: Server, params: types.ExecuteCommandParams) -> dict[str, 
         "truncated": finished.truncated,
         "steps": finished.steps,
         "fault": finished.problem,
+        **({"leaks": leaks} if job.check_memory else {}),
     }
+
+
+def _show_findings(server: Server, document: OpenDocument[Any], finished: Finished) -> None:
+    buffer = document.analysis.buffer
+    found = [_diagnostic(buffer, leak, "memory-leak", "warning") for leak in finished.leaks]
+    if finished.finding:
+        found.append(_diagnostic(buffer, finished.finding, "memory-error", "error"))
+    if found or document.run_diagnostics:
+        document.run_diagnostics = tuple(found)
+        server.diagnostics_due.add(document.uri)
+        publish_due(server, lambda: False)
+
+
+def _diagnostic(buffer: Buffer, report: MemoryReport, code: str, severity: Severity) -> Diagnostic:
+    def span(line: int) -> Span:
+        end = buffer.line_end(line - 1)
+        return Span(end - len(buffer.line_text(line - 1).lstrip()), end)
+
+    related = tuple(Related(span(line), text) for line, text in report["notes"])
+    return Diagnostic(code, report["message"], span(report["line"]), severity, related)
 
 
 def _read_job(
@@ -86,16 +126,23 @@ def _read_job(
         raise JsonRpcInvalidParams("`maxSteps` must be a whole number that is not negative.")
     if not isinstance(array := given.get("array", False), bool):
         raise JsonRpcInvalidParams("`array` must be true or false.")
+    is_assembly = isinstance(document, AssemblyDocument)
+    check_memory = given.get("checkMemory", settings.check_memory and not is_assembly)
+    if not isinstance(check_memory, bool):
+        raise JsonRpcInvalidParams("`checkMemory` must be true or false.")
+    if check_memory and is_assembly:
+        raise JsonRpcInvalidParams("`checkMemory` needs WLP4: assembly has no variables to check.")
     return Job(
         document.buffer.text,
         args,
         stdin,
         max_steps,
         MAX_OUTPUT,
-        settings.optimisation,
+        "O0" if check_memory else settings.optimisation,
         settings.heap,
-        is_assembly=isinstance(document, AssemblyDocument),
+        is_assembly=is_assembly,
         array=array,
+        check_memory=check_memory,
     )
 
 
