@@ -71,10 +71,17 @@ def test_formatting_tokens_and_lens(wire):
     edits = ask(wire, "formatting", options={"tabSize": 4, "insertSpaces": True})
     assert "$0, $1, $2" in edits[0]["newText"]
     assert ask(wire, "semanticTokens/full")["data"][:8] == [0, 0, 3, 0, 1, 0, 5, 3]
-    [lens] = ask(wire, "codeLens")
+    lens, debug = ask(wire, "codeLens")
+    assert debug["command"]["command"] == "wlp4.debugInEmulator"
     assert lens["command"]["arguments"] == [
         {"uri": URI, "takesArray": False, "parameters": ["$1", "$2"], "assembly": True}
     ]
+
+
+def test_inline_values_are_the_registers_of_the_stopped_line(wire):
+    context = {"frameId": 1, "stoppedLocation": {"start": at(0, 0), "end": at(0, 0)}}
+    found = ask(wire, "inlineValue", range={"start": at(0, 0), "end": at(3, 0)}, context=context)
+    assert [each["variableName"] for each in found] == ["$1", "$2"]
 
 
 def test_there_are_no_views(wire):

@@ -52,10 +52,21 @@ async def test_no_hint_where_the_argument_says_it(editor):
     assert (hint.position, hint.label) == (one.start, "step:")
 
 
-async def test_run_lens(editor):
+async def test_inline_values(editor):
+    document, cursor, _ = opened(editor)
+    everything = types.Range(types.Position(0, 0), types.Position(9, 0))
+    context = types.InlineValueContext(1, types.Range(cursor, cursor))
+    params = types.InlineValueParams(text_document=document, range=everything, context=context)
+    found = await editor.text_document_inline_value_async(params)
+    assert [each.variable_name for each in found] == ["a", "oldSize"]
+
+
+async def test_run_and_debug_lenses(editor):
     document, _, _ = opened(editor)
-    [lens] = await editor.text_document_code_lens_async(types.CodeLensParams(document))
+    lens, debug = await editor.text_document_code_lens_async(types.CodeLensParams(document))
     assert lens.command.command == "wlp4.runInEmulator"
+    assert (debug.command.title, debug.command.command) == ("Debug", "wlp4.debugInEmulator")
+    assert (debug.range, debug.command.arguments) == (lens.range, lens.command.arguments)
     assert list(lens.command.arguments) == [
         {"uri": document.uri, "takesArray": True, "parameters": ["a", "oldSize"]}
     ]

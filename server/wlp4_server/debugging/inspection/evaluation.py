@@ -2,6 +2,7 @@
 
 import operator
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from wlp4.backend.call_stack import Frame
@@ -27,7 +28,11 @@ _COMPARISONS = {
 }
 _BITWISE = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
 _SHIFTS = {"<<": operator.lshift, ">>": operator.rshift}
-_UNARY = {"-": operator.neg, "+": operator.pos, "~": operator.invert}
+_UNARY: dict[str, Callable[[int], int]] = {
+    "-": operator.neg,
+    "+": operator.pos,
+    "~": operator.invert,
+}
 _CHARACTER = re.compile(r"'([ -\[\]-~]|\\[nrt0\\'])'")
 _ESCAPES = {"\\n": "\n", "\\r": "\r", "\\t": "\t", "\\0": "\0"}
 
@@ -99,6 +104,8 @@ class Evaluator:
         if slot := self.slot(node):
             if not slot.is_initialised:
                 raise InspectionError(f"{quoted(name)} is not yet initialised")
+            if not is_word(slot.address):
+                raise InspectionError(f"cannot find {quoted(name)}: `$30` has left the stack")
             return Value(self.state.value_of(slot), node.type)
         if name in self.state.program.labels:
             word = self.state.program.labels[name]

@@ -36,7 +36,7 @@ def walk_heap(machine: Machine) -> Heap:
     """Every step moves forward and stays in the heap, whatever the program has written there."""
     memory = machine.memory
     address, end = _extent(machine)
-    blocks = []
+    blocks: list[Block] = []
     while address < end:
         size = abs(signed(memory[address // WORD_SIZE - 1]))
         if size < _SMALLEST_BLOCK or size % WORD_SIZE or address + size > end:

@@ -130,8 +130,11 @@ def _target(
 def _variable_target(
     state: State, frame: Frame | None, expression: str, owner: Frame, slot: Slot
 ) -> tuple[str, Children | None]:
-    name = slot.variable.name
-    text = f"&{name}" if owner == frame else f"&{name} in {owner.routine.name}"
+    text = f"&{slot.variable.name}"
+    if frame is None or owner.routine != frame.routine:
+        text += f" in {owner.routine.name}"
+    elif owner.base != frame.base:
+        text += f" in another call of {owner.routine.name}"
     if slot.variable.is_pointer:  # There is no `int**`, so the pointer has strayed here.
         return f"wild pointer, at {text} ({slot.address:#010x})", None
     followed = f"*{expression}" if expression.isalnum() else f"*({expression})"

@@ -88,12 +88,10 @@ class State:
         # Locals lie just below a frame's base, and parameters from the base up.
         above = bisect_right(self.frames, address, key=lambda frame: frame.base)
         for frame in self.frames[max(above - 1, 0) : above + 1]:
-            if name := self._names_by_offset(frame.routine).get(address - frame.base):
-                return frame, self.slot(frame, name)
+            for variable in frame.routine.variables:
+                if frame.base + variable.offset == address:
+                    return frame, self.slot(frame, variable.name)
         return None
-
-    def _names_by_offset(self, routine: Routine) -> dict[int, str]:
-        return {variable.offset: variable.name for variable in routine.variables}
 
     @cached_property
     def frames(self) -> list[Frame]:

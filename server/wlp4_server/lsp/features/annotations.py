@@ -1,4 +1,4 @@
-"""What the editor draws over the text: semantic tokens, inlay hints and the Run lens."""
+"""What the editor draws over the text: semantic tokens, inlay hints, inline values and lenses."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -8,6 +8,7 @@ from lsprotocol import types
 from wlp4.semantics.document import Document
 from wlp4.text.diagnostics import Span
 from wlp4_server.ide.inlay_hints import inlay_hints
+from wlp4_server.ide.inline_values import inline_values
 from wlp4_server.ide.run_lens import run_lens
 from wlp4_server.ide.semantic_tokens import KINDS, MODIFIERS, Role, semantic_tokens
 from wlp4_server.lsp.features.run import describe_wain
@@ -15,13 +16,14 @@ from wlp4_server.lsp.positions import Positions
 from wlp4_server.lsp.server import Server
 from wlp4_server.lsp.store import AnalysisT, OpenDocument
 
-# The editor's own command, since only the editor can ask the user for wain's arguments.
-RUN_IN_EMULATOR = "wlp4.runInEmulator"
+# The editor's own commands, since only the editor can ask the user for wain's arguments.
+_LENS_COMMANDS = {"Run": "wlp4.runInEmulator", "Debug": "wlp4.debugInEmulator"}
 _MODIFIER_BITS = {"": 0} | {name: 1 << bit for bit, name in enumerate(MODIFIERS)}
 
 
 def register(server: Server) -> None:
     register_highlighter(server, Document, semantic_tokens)
+    register_inline_values(server, Document, inline_values)
     server.on_document(types.TEXT_DOCUMENT_INLAY_HINT, Document, _inlay_hints)
     server.on_document(types.TEXT_DOCUMENT_CODE_LENS, Document, _code_lenses)
 
@@ -68,6 +70,30 @@ def _encoded(tokens: Iterable[tuple[Span, Role]], positions: Positions) -> types
     return types.SemanticTokens(data)
 
 
+def register_inline_values(
+    server: Server,
+    language: type[AnalysisT],
+    names_to_show: Callable[[AnalysisT, Span, int], Iterable[Span]],
+) -> None:
+    """The editor looks each name up in the debugger's scopes."""
+
+    def handle(
+        server: Server, document: OpenDocument[AnalysisT], params: types.InlineValueParams
+    ) -> list[types.InlineValueVariableLookup]:
+        positions = document.positions
+        stopped = positions.offset(params.context.stopped_location.start)
+        return [
+            types.InlineValueVariableLookup(
+                positions.range(span),
+                case_sensitive_lookup=True,
+                variable_name=positions.buffer.text[span.start : span.end],
+            )
+            for span in names_to_show(document.analysis, positions.span(params.range), stopped)
+        ]
+
+    server.on_document(types.TEXT_DOCUMENT_INLINE_VALUE, language, handle)
+
+
 def _inlay_hints(
     server: Server, document: OpenDocument[Document], params: types.InlayHintParams
 ) -> list[types.InlayHint]:
@@ -87,10 +113,17 @@ def _code_lenses(
     server: Server, document: OpenDocument[Document], params: types.CodeLensParams
 ) -> list[types.CodeLens]:
     lens = run_lens(document.analysis)
-    return [lens_to_run(document, lens.span, describe_wain(lens))] if lens else []
+    return lenses_to_run(document, lens.span, describe_wain(lens)) if lens else []
 
 
-def lens_to_run(document: OpenDocument[Any], span: Span, takes: dict[str, Any]) -> types.CodeLens:
-    argument = {"uri": document.uri, **takes}
-    command = types.Command(title="Run", command=RUN_IN_EMULATOR, arguments=[argument])
-    return types.CodeLens(document.positions.range(span), command)
+def lenses_to_run(
+    document: OpenDocument[Any], span: Span, takes: dict[str, Any]
+) -> list[types.CodeLens]:
+    arguments = [{"uri": document.uri, **takes}]
+    return [
+        types.CodeLens(
+            document.positions.range(span),
+            types.Command(title=title, command=command, arguments=arguments),
+        )
+        for title, command in _LENS_COMMANDS.items()
+    ]

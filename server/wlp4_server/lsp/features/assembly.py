@@ -7,8 +7,13 @@ from wlp4.mips.editing.formatter import format_assembly_source
 from wlp4.text.diagnostics import Span
 from wlp4_server.ide.assembly import labels, structure, typing_help
 from wlp4_server.ide.assembly.hover import hover
+from wlp4_server.ide.assembly.inline_values import inline_values
 from wlp4_server.ide.assembly.semantic_tokens import semantic_tokens
-from wlp4_server.lsp.features.annotations import lens_to_run, register_highlighter
+from wlp4_server.lsp.features.annotations import (
+    lenses_to_run,
+    register_highlighter,
+    register_inline_values,
+)
 from wlp4_server.lsp.features.completion import TypingHelp
 from wlp4_server.lsp.features.formatting import register_formatter
 from wlp4_server.lsp.features.navigation import Navigation
@@ -27,10 +32,11 @@ def register(server: Server) -> None:
     TypingHelp(typing_help.completions, typing_help.signature_help).register(server, language)
     register_formatter(server, language, format_assembly_source)
     register_highlighter(server, language, semantic_tokens)
+    register_inline_values(server, language, inline_values)
     server.on_document(types.TEXT_DOCUMENT_CODE_LENS, language, _code_lenses)
 
 
 def _code_lenses(
     server: Server, document: OpenDocument[AssemblyDocument], params: types.CodeLensParams
 ) -> list[types.CodeLens]:
-    return [lens_to_run(document, Span(0, 0), ASSEMBLY_DESCRIPTION)]
+    return lenses_to_run(document, Span(0, 0), ASSEMBLY_DESCRIPTION)

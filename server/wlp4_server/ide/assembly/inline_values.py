@@ -1,0 +1,16 @@
+"""Inline values: the registers whose values the editor writes beside the code while debugging."""
+
+from wlp4.mips.editing.document import AssemblyDocument
+from wlp4.mips.editing.registers import register_number
+from wlp4.text.diagnostics import Span
+from wlp4_server.ide.assembly.words import words_on
+
+
+def inline_values(document: AssemblyDocument, visible: Span, stopped: int) -> list[Span]:
+    """Only on the `stopped` line: elsewhere a register may have meant something else."""
+    first_uses: dict[int, Span] = {}
+    for text, span, part in words_on(document, document.buffer.line_of(stopped)):
+        number = register_number(text) if part == "register" else None
+        if number and visible.start <= span.start <= visible.end:
+            first_uses.setdefault(number, span)
+    return list(first_uses.values())
