@@ -24,20 +24,15 @@ class Console:
         self.input = b""
         """The block read last. The program has had `position` bytes of it."""
         self.position = 0
-
-    @property
-    def has_ended(self) -> bool:
-        return self._stdin is None
+        self.has_ended = stdin is None
 
     def read_byte(self) -> int:
         """The next byte, or -1 as a word. Output is shown before any wait: it may be a prompt."""
-        if self.position == len(self.input) and self._stdin is not None:
+        if self.position == len(self.input) and self._stdin is not None and not self.has_ended:
             self.flush()
-            # read1 returns what has arrived, where a buffered read would wait for a whole block.
-            self.input = getattr(self._stdin, "read1", self._stdin.read)(_BLOCK_SIZE)
+            self.input = read_block(self._stdin)
             self.position = 0
-            if not self.input:
-                self._stdin = None  # As in C, the end is final, even on a terminal.
+            self.has_ended = not self.input  # As in C, the end is final, even on a terminal.
         if self.position == len(self.input):
             return END_OF_INPUT
         self.position += 1
@@ -49,3 +44,8 @@ class Console:
             self.output.clear()
             self._stdout.write(block)
             self._stdout.flush()
+
+
+def read_block(stdin: BinaryIO) -> bytes:
+    # read1 returns what has arrived, where a buffered read would wait for a whole block.
+    return (getattr(stdin, "read1", None) or stdin.read)(_BLOCK_SIZE)

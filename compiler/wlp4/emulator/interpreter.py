@@ -4,11 +4,12 @@ It is a single loop over local variables, with the commonest instructions first,
 a call would cost more than the instruction itself.
 """
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from typing import TYPE_CHECKING
 
 from wlp4.emulator.faults import Cause, MachineFault
 from wlp4.emulator.trace import SOURCE_SHIFT
+from wlp4.emulator.traps import Trapped
 from wlp4.mips.instructions import (
     HALT_ADDRESS,
     INPUT_ADDRESS,
@@ -35,7 +36,7 @@ _MOST_DECODED = 100_000
 def interpret(machine: "Machine", steps: int, stops: Container[int] = ()) -> None:
     """Execute `steps` instructions, or fewer if the program halts, faults or jumps to a stop.
 
-    `stops` holds indexes of words.
+    `stops` holds indexes of words. Raises `Trapped` at any of the machine's traps.
     """
     if machine.pc & _NOT_IN_MEMORY:
         raise MachineFault(Cause.JUMP, machine.pc)
@@ -44,14 +45,18 @@ def interpret(machine: "Machine", steps: int, stops: Container[int] = ()) -> Non
     r = [*machine.registers, 0]
     pc = machine.pc >> 2  # In words. It moves only once an instruction can no longer fault.
     last_jump = machine.last_jump >> 2
-    jumps, unusual, fence = machine.trace.jumps, machine.trace.unusual, machine.fence
+    jumps, unusual = machine.trace.jumps, machine.trace.unusual
+    # Traps are found on paths that a run without any never takes.
+    breakpoints, watches = machine.traps or ((), ())
+    code = _GuardedCode(memory, breakpoints) if breakpoints else memory
+    fence = MEMORY_SIZE if watches else machine.fence
     low = max(machine.lowest_stack, stack_limit) if machine.counting else stack_limit
     machine.trace.arrivals[pc] += 1
     done = 0
     try:
         for done in range(steps):
             try:
-                name, d, s, t, i = decoded[memory[pc]]
+                name, d, s, t, i = decoded[code[pc]]
             except KeyError:
                 name, d, s, t, i = _decode(memory[pc])
 
@@ -69,8 +74,12 @@ def interpret(machine: "Machine", steps: int, stops: Container[int] = ()) -> Non
                 if not address & _NOT_IN_MEMORY:
                     memory[address >> 2] = r[t]
                     if address < fence:
-                        unusual.add(pc)
-                        machine.code_may_have_changed = True
+                        if address < machine.fence:
+                            unusual.add(pc)
+                            machine.code_may_have_changed = True
+                        if address in watches:
+                            pc, done = pc + 1, done + 1
+                            raise Trapped(address)
                 elif address == OUTPUT_ADDRESS:
                     console.output.append(r[t] & 0xFF)
                     unusual.add(pc)
@@ -144,6 +153,18 @@ def interpret(machine: "Machine", steps: int, stops: Container[int] = ()) -> Non
         machine.pc, machine.last_jump = 4 * pc, 4 * last_jump
         machine.trace.arrivals[pc] -= 1
         machine.steps += done
+
+
+class _GuardedCode:
+    """Memory, from which no instruction at a breakpoint can be fetched."""
+
+    def __init__(self, memory: Sequence[int], breakpoints: Container[int]) -> None:
+        self._memory, self._breakpoints = memory, breakpoints
+
+    def __getitem__(self, place: int) -> int:
+        if 4 * place in self._breakpoints:
+            raise Trapped
+        return self._memory[place]
 
 
 def _decode(word: int) -> tuple[str, int, int, int, int]:

@@ -10,6 +10,7 @@ from typing import BinaryIO
 from wlp4.emulator.console import Console, Sink
 from wlp4.emulator.tiers import Tiers
 from wlp4.emulator.trace import Trace
+from wlp4.emulator.traps import Traps
 from wlp4.mips.instructions import (
     ARRAY_GAP,
     HALT_ADDRESS,
@@ -61,6 +62,10 @@ class Machine:
         self.fence = self.code_end
         """All code that is translated lies below this address."""
         self.code_may_have_changed = False
+        self.traps: Traps | None = None
+        """Unless it is None, code is translated so that these can change at no cost."""
+        self.undone_steps = 0
+        """Steps that were executed, and then taken off `steps` by going back."""
         self._tiers = Tiers(self, translate or os.environ.get("WLP4_TRANSLATE") or "hot")
         self.write_words(address, code)
 
@@ -80,7 +85,8 @@ class Machine:
         """Execute until the program halts, or for exactly `steps` more; say if it has halted.
 
         `progress` is given the steps so far, many times a second, and may raise to end the run.
-        Raises `MachineFault`. However it ends, all output has been written.
+        Raises `MachineFault`, or `Trapped` (at once, if `pc` is at a breakpoint). If reading input
+        raises, the `lw` is yet to be executed. However it ends, all output has been written.
         """
         stop = sys.maxsize if steps is None else self.steps + steps
         self.code_may_have_changed = True

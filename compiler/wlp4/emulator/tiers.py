@@ -51,6 +51,8 @@ class Tiers:
         self.rewrites: Counter[int] = Counter()
         self.varying: set[int] = set()
         """Registers that were taken for constants, and proved not to be."""
+        self.has_watched = False
+        """Looking for watches slows every store, so it begins only with the first of them."""
         self.known = (0, 0, 0)
         """How many words, jump targets and unusual accesses the translation was made with."""
         self.translations = 0
@@ -84,10 +86,15 @@ class Tiers:
             if not is_futile and not self.enter(stop):
                 return
             if machine.steps < stop:
-                before, steps = machine.steps, min(stop - machine.steps, _INTERPRETED_SLICE)
-                interpret(machine, steps, () if is_futile else self.entries)
-                self.wasted += machine.steps - before + (_ENTRY_COST // 10 if self.entries else 0)
-                self.shortfall *= not is_futile
+                self.interpret(min(stop - machine.steps, _INTERPRETED_SLICE), is_futile)
+
+    def interpret(self, steps: int, is_futile: bool) -> None:
+        before = self.machine.steps
+        try:
+            interpret(self.machine, steps, () if is_futile else self.entries)
+        finally:
+            self.wasted += self.machine.steps - before + (_ENTRY_COST // 10 if self.entries else 0)
+            self.shortfall *= not is_futile
 
     def enter(self, stop: int) -> bool:
         """Run translated code, if there is any here. Says whether the slice should go on."""
@@ -102,6 +109,13 @@ class Tiers:
         if changed or machine.stack_limit != given.stack_limit:
             self.varying |= changed
             self.drop_translation()
+            return False
+        traps = machine.traps
+        if traps and (not given.has_breakpoints or (traps.watches and not given.has_watches)):
+            self.has_watched |= bool(traps.watches)
+            entries = set(self.entries)
+            self.drop_translation()
+            self.translate(entries, forced=self.mode == "always")
             return False
         done = engine.run(fuel)
         self.translated_steps += done
@@ -140,7 +154,7 @@ class Tiers:
                 self.translate({machine.pc // WORD_SIZE, *self.entries}, forced=True)
             return
         self.next_look = self.wasted + _INTERPRETED_SLICE + 200 * len(trace.jumps)
-        in_hand = _SHARE * (machine.steps + _PROCESS_START_COST) - self.spent
+        in_hand = _SHARE * (machine.steps + machine.undone_steps + _PROCESS_START_COST) - self.spent
         in_hand -= 0 if self.engine else _ENGINE_START_COST
         # Translating again must also be worth what has been lost for want of it.
         affordable = (min(in_hand, 2 * self.wasted) - _MODULE_COST) // _WORD_COST
@@ -195,9 +209,16 @@ class Tiers:
         if blocks and self.engine:
             machine.fence = max(machine.fence, WORD_SIZE * max(b.end for b in blocks.values()))
             read, written = registers_of(blocks.values())
-            constants = {r: machine.registers[r] for r in read - written - self.varying}
+            # A debugger goes back to before a register was set, and lets the user change it.
+            steady = set() if machine.traps else read - written - self.varying
             given = Assumptions(
-                constants, machine.stack_limit, machine.fence, trace.unusual, machine.counting
+                {r: machine.registers[r] for r in steady},
+                machine.stack_limit,
+                machine.fence,
+                trace.unusual,
+                machine.counting,
+                has_breakpoints=machine.traps is not None,
+                has_watches=self.has_watched,
             )
             translation = translate(make_regions(blocks, entries), given)
             self.engine.load(translation)

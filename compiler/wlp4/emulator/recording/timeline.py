@@ -1,15 +1,22 @@
-"""A run that can go forwards and backwards."""
+"""A run that can go forwards and backwards.
 
-import io
+The machine is deterministic, given its input and the user's edits. So any earlier state is reached
+by going to a checkpoint before it, and running from there.
+"""
+
 import sys
 from collections.abc import Callable, Sequence, Set
-from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple
+from time import perf_counter
+from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple, cast
 
 from wlp4.backend.program import Program
 from wlp4.emulator.console import Sink
 from wlp4.emulator.faults import MachineFault
+from wlp4.emulator.recording.checkpoints import Checkpoints
+from wlp4.emulator.recording.tape import Tape
 from wlp4.emulator.session import launch
-from wlp4.mips.instructions import WORD_MASK, decode
+from wlp4.emulator.traps import Trapped, Traps
+from wlp4.mips.instructions import MEMORY_SIZE, REGISTER_COUNT, WORD_MASK, WORD_SIZE
 
 if TYPE_CHECKING:
     from wlp4.emulator.checking.checker import Finding, MemoryChecker
@@ -18,6 +25,15 @@ Reason = Literal[
     "steps", "breakpoint", "watch", "halted", "fault", "start", "interrupted", "memory"
 ]
 Interrupted = Callable[[], bool]
+
+CHECKPOINT_SECONDS = 0.04
+"""Checkpoints are spaced by time, since the speeds of the tiers differ a thousandfold."""
+
+_CHECKED_SLICE = 10_000
+_QUICK_REPLAY = 1000
+_FIRST_WINDOW = 200
+_GROWTH = 16
+_MOST_STOPS = 8
 
 
 class Stop(NamedTuple):
@@ -29,7 +45,10 @@ class Stop(NamedTuple):
 
 
 class Timeline:
-    """`machine` is for reading only. Raises `LaunchError`."""
+    """A run of `program`, whose `machine` and `checker` are for reading only.
+
+    Reading from `stdin` may raise `InterruptedError`. Raises `LaunchError`.
+    """
 
     def __init__(
         self,
@@ -39,14 +58,21 @@ class Timeline:
         stdout: Sink,
         checker: bool = False,
     ) -> None:
-        self._program, self._args, self._stdin, self._stdout = program, args, stdin, stdout
-        self._is_checking = checker
-        self._input = io.BytesIO()
-        self._written = self._shown = 0
-        self._edits: list[tuple[int, bool, int, int]] = []
-        self.machine = launch(program, args, stdin, stdout)
+        self._tape = Tape(stdin, stdout)
+        self.machine = launch(program, args, cast(BinaryIO, self._tape), self._tape)
         self.checker: MemoryChecker | None = None
-        self._restart()
+        if checker:
+            from wlp4.emulator.checking import checker as checking
+
+            self.checker = checking.MemoryChecker(program, self.machine)
+        self.checkpoints = Checkpoints(self.machine, self._tape, self.checker)
+        self._edits: dict[int, list[Callable[[], None]]] = {}
+        """By step, in order. The state at a step is the one after its edits."""
+        self._saved_step = 0
+        self._unsaved_seconds = 0.0
+        """How long it took to run here from the checkpoint at `_saved_step`."""
+        self._interval = CHECKPOINT_SECONDS
+        self._clock = 0.0
 
     def forward(
         self,
@@ -55,34 +81,34 @@ class Timeline:
         watches: Set[int] = frozenset(),
         interrupted: Interrupted | None = None,
     ) -> Stop:
-        """Execute at least one instruction, and at most `steps`."""
-        machine = self.machine
-        if machine.halted:
-            return Stop("halted")
-        for done in range(sys.maxsize if steps is None else steps):
-            if done % 1000 == 999 and interrupted and interrupted():
-                return Stop("interrupted")
-            store = decode(machine.memory[machine.pc // 4]) if watches else None
-            address = None
-            if store and store.name == "sw":
-                address = (machine.registers[store.s] + store.i) & WORD_MASK
-            try:
-                if not self.checker:
-                    machine.run(1)
-                elif finding := self.checker.run(1):
-                    return Stop("memory", finding=finding)
-            except MachineFault as fault:
-                return Stop("fault", fault)
-            except InterruptedError:
-                return Stop("interrupted")
-            self._apply_edits()
-            if machine.halted:
-                return Stop("halted")
-            if address in watches:
-                return Stop("watch", address=address)
-            if machine.pc in breakpoints:
+        """Run for at most `steps`, up to a breakpoint, or just past a store to a watched word.
+
+        A breakpoint where it starts is passed. `interrupted` is asked many times a second.
+        """
+        machine, start = self.machine, self.machine.steps
+        end = sys.maxsize if steps is None else start + max(steps, 1)
+        traps = Traps(frozenset(breakpoints), frozenset(watches))
+        self._clock = perf_counter()
+        while not machine.halted:
+            before = machine.steps
+            next_edit = next((step for step in self._edits if step > before), end)
+            stop = self._run(min(end, next_edit) - before, traps, interrupted)
+            if stop and stop.reason in ("fault", "memory"):
+                return stop
+            if machine.steps > before:
+                for edit in self._edits.get(machine.steps, ()):
+                    edit()
+            self._save_if_due()
+            if stop and stop.reason == "watch":
+                return stop
+            # Even if interrupted, since the next run would pass it.
+            if machine.steps > start and machine.pc in breakpoints and not machine.halted:
                 return Stop("breakpoint", address=machine.pc)
-        return Stop("steps")
+            if stop:
+                return stop
+            if machine.steps == end and not machine.halted:
+                return Stop("steps")
+        return Stop("halted")
 
     def backward(
         self,
@@ -90,66 +116,150 @@ class Timeline:
         watches: Set[int] = frozenset(),
         interrupted: Interrupted | None = None,
     ) -> Stop:
-        """Go to the latest earlier stop that `forward` would make, or to the start."""
-        last = self.machine.steps - 1
-        self._restart()
-        step, found = 0, Stop("start")
-        while self.machine.steps < last:
-            stop = self.forward(last - self.machine.steps, breakpoints, watches)
-            if stop.reason in ("breakpoint", "watch"):
-                step, found = self.machine.steps, stop
-        self.seek(step)
-        return found
+        """Go to the latest earlier breakpoint or store to a watched word, or else to the start.
+
+        If it is interrupted, it goes as far back as it has found there to be none.
+        """
+        traps = Traps(frozenset(breakpoints), frozenset(watches))
+        last, width = self.machine.steps - 1, _FIRST_WINDOW
+        while last > 0 and any(traps):
+            first = max(last - width, self.checkpoints.latest(last - 1))
+            try:
+                found = self._latest_stop(first, last, traps, interrupted)
+            except InterruptedError:
+                self.seek(last + 1)
+                return Stop("interrupted")
+            if found:
+                self.seek(found[0])
+                return found[1]
+            last, width = first, min(width * _GROWTH, last)
+        self.seek(0)
+        return Stop("start")
 
     def seek(self, step: int) -> None:
-        """Go to where `step` instructions have been executed."""
-        if step < self.machine.steps:
-            self._restart()
-        while self.machine.steps < step:
-            if self.forward(step - self.machine.steps).reason != "memory":
-                break
+        """Go to where `step` instructions have been executed, or as near as the run comes."""
+        machine, step = self.machine, max(step, 0)
+        is_back = step < machine.steps
+        if is_back or self.checkpoints.latest(step) > machine.steps:
+            self.checkpoints.restore(step)
+            self._saved_step, self._unsaved_seconds = machine.steps, 0.0
+        # Whoever goes back is likely to go further, so checkpoints are left ever closer together.
+        while is_back and step - machine.steps > _QUICK_REPLAY:
+            self._replay_to(step - (step - machine.steps) // _GROWTH)
+            self._save()
+        self._replay_to(step)
 
     def set_word(self, address: int, value: int) -> None:
-        self._edit(True, address, value)
+        """Raises `ValueError` if there is no such word."""
+        if address not in range(0, MEMORY_SIZE, WORD_SIZE):
+            raise ValueError(f"there is no word of memory at address {address:#x}")
+
+        def edit() -> None:
+            self.machine.write_words(address, [value])
+            if self.checker:
+                self.checker.note_word_set(address)
+
+        self._edit(edit)
 
     def set_register(self, number: int, value: int) -> None:
-        self._edit(False, number, value)
+        """Raises `ValueError` if there is no such register, or it is `$0`."""
+        if number not in range(1, REGISTER_COUNT):
+            raise ValueError(f"${number} cannot be set")
 
-    def read(self, size: int) -> bytes:
-        if not (block := self._input.read(size)):
-            block = getattr(self._stdin, "read1", self._stdin.read)(size)
-            self._input.write(block)
-        return block
+        def edit() -> None:
+            self.machine.registers[number] = value & WORD_MASK
+            if self.checker:
+                self.checker.note_register_set(number)
 
-    def write(self, block: bytes) -> None:
-        self._stdout.write(block[self._shown - self._written :])
-        self._written += len(block)
-        self._shown = max(self._shown, self._written)
+        self._edit(edit)
 
-    def flush(self) -> None:
-        self._stdout.flush()
+    def _edit(self, edit: Callable[[], None]) -> None:
+        now = self.machine.steps
+        edit()
+        self._edits = {step: edits for step, edits in self._edits.items() if step <= now}
+        self._edits.setdefault(now, []).append(edit)
+        self._tape.drop_future()
+        self.checkpoints.drop_future()
+        if self.checkpoints.latest(now) == now:
+            self._save()
 
-    def _edit(self, is_word: bool, where: int, value: int) -> None:
-        self._edits = [edit for edit in self._edits if edit[0] <= self.machine.steps]
-        self._edits.append((self.machine.steps, is_word, where, value & WORD_MASK))
-        self._shown = self._written
-        self._apply_edits()
+    def _latest_stop(
+        self, first: int, last: int, traps: Traps, interrupted: Interrupted | None
+    ) -> tuple[int, Stop] | None:
+        """The latest after step `first` and up to `last`. Where there are many, it bisects."""
+        if first == last:
+            return None
+        if interrupted and interrupted():
+            raise InterruptedError
+        self.seek(first)
+        found = None
+        for _ in range(_MOST_STOPS):
+            stop = self._replay_to(last, traps, interrupted)
+            if stop.reason == "interrupted":
+                raise InterruptedError
+            if stop.reason not in ("breakpoint", "watch"):
+                return found
+            found = self.machine.steps, stop
+        reached = self.machine.steps
+        middle = (reached + last) // 2
+        return (
+            self._latest_stop(middle, last, traps, interrupted)
+            or self._latest_stop(reached, middle, traps, interrupted)
+            or found
+        )
 
-    def _apply_edits(self) -> None:
-        for step, is_word, where, value in self._edits:
-            if step == self.machine.steps and is_word:
-                self.machine.write_words(where, [value])
-            elif step == self.machine.steps and where:
-                self.machine.registers[where] = value
+    def _replay_to(
+        self, step: int, traps: Traps | None = None, interrupted: Interrupted | None = None
+    ) -> Stop:
+        """Like `forward`, but the checker's findings are passed."""
+        breakpoints, watches = traps or Traps()
+        while self.machine.steps < step:
+            stop = self.forward(step - self.machine.steps, breakpoints, watches, interrupted)
+            if stop.reason != "memory":
+                return stop
+        return Stop("steps")
 
-    def _restart(self) -> None:
-        self._input.seek(0)
-        self._written = 0
-        fresh = launch(self._program, self._args, self, self)  # type: ignore[arg-type]
-        vars(self.machine).update(vars(fresh))
-        self.machine._tiers.machine = self.machine
-        if self._is_checking:
-            from wlp4.emulator.checking.checker import MemoryChecker
+    def _run(self, steps: int, traps: Traps, interrupted: Interrupted | None) -> Stop | None:
+        """Run for at most `steps`. It says why it stopped, if the machine's state does not."""
+        machine = self.machine
 
-            self.checker = MemoryChecker(self._program, self.machine)
-        self._apply_edits()
+        def between_slices(_: int) -> None:
+            self._save_if_due()
+            if interrupted and interrupted():
+                raise InterruptedError
+
+        if machine.pc in traps.breakpoints:
+            steps, traps = 1, Traps(watches=traps.watches)
+        machine.traps = traps
+        try:
+            if not self.checker:
+                machine.run(steps, between_slices)
+            elif finding := self.checker.run(min(steps, _CHECKED_SLICE)):
+                return Stop("memory", finding=finding)
+            elif steps > _CHECKED_SLICE and not machine.halted and interrupted and interrupted():
+                return Stop("interrupted")
+        except Trapped as trapped:
+            return None if trapped.watched is None else Stop("watch", address=trapped.watched)
+        except MachineFault as fault:
+            return Stop("fault", fault)
+        except InterruptedError:
+            return Stop("interrupted")
+        return None
+
+    def _save_if_due(self) -> None:
+        before, self._clock = self._clock, perf_counter()
+        self._unsaved_seconds += self._clock - before
+        if self._unsaved_seconds >= self._interval:
+            passed = self.checkpoints.latest(self.machine.steps)
+            if passed > self._saved_step:
+                self._saved_step, self._unsaved_seconds = passed, self._interval / 2
+            else:
+                self._save()
+
+    def _save(self) -> None:
+        began = perf_counter()
+        self.checkpoints.save()
+        self._saved_step, self._unsaved_seconds = self.machine.steps, 0.0
+        self._clock = perf_counter()
+        if self.checker:  # Its snapshots grow with the heap, and must not take most of the time.
+            self._interval = max(CHECKPOINT_SECONDS, 2 * (self._clock - began))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import wasmtime
 
+from wlp4.emulator.traps import Traps
 from wlp4.emulator.wasm import layout
 from wlp4.emulator.wasm.translation import FIRST_EXIT, Translation
 from wlp4.mips.instructions import MEMORY_SIZE, REGISTER_COUNT, WORD_SIZE
@@ -31,6 +32,7 @@ class Engine:
         self._bytes = memoryview(buffer).cast("B")
         self._words = self._bytes.cast("I")
         self._input = b""
+        self._marked = Traps()
         self.translation: Translation | None = None
 
         old, new = machine.memory.cast("B"), self._bytes[layout.GUEST : layout.GUEST + MEMORY_SIZE]
@@ -49,6 +51,8 @@ class Engine:
         self._run = run
         self.translation = translation
         self._mark(translation, True)
+        if self._machine.traps:
+            self._mark_traps(translation, self._machine.traps)
 
     def unload(self) -> None:
         if self.translation:
@@ -63,6 +67,8 @@ class Engine:
         if console.input is not self._input:
             self._input = console.input
             self._bytes[layout.INPUT : layout.INPUT + len(self._input)] = self._input
+        if machine.traps and machine.traps != self._marked:
+            self._mark_traps(translation, machine.traps)
         state = [
             *machine.registers,
             *(machine.hi, machine.lo, machine.pc, machine.last_jump, steps, machine.lowest_stack),
@@ -89,8 +95,10 @@ class Engine:
 
     def collect_counts(self) -> None:
         """Move the blocks' counts to the machine's trace."""
+        if not (self.translation and self.translation.given.counting):
+            return
         counters = self._bytes[layout.COUNTERS :].cast("Q")
-        for number, block in enumerate(self.translation.counted if self.translation else ()):
+        for number, block in enumerate(self.translation.numbered):
             self._machine.trace.arrivals.update(
                 {block.start: counters[number], block.end: -counters[number]}
             )
@@ -102,6 +110,17 @@ class Engine:
         for start, end in translation.extents:
             marks = bytes([is_loaded]) * (end - start)
             self._bytes[layout.TRANSLATED + start : layout.TRANSLATED + end] = marks
+
+    def _mark_traps(self, translation: Translation, traps: Traps) -> None:
+        marks = bytes(
+            not traps.breakpoints.isdisjoint(range(WORD_SIZE * start, WORD_SIZE * end, WORD_SIZE))
+            for start, end, *_ in translation.numbered
+        )
+        self._bytes[layout.BREAKPOINTS : layout.BREAKPOINTS + len(marks)] = marks
+        for address in traps.watches ^ self._marked.watches:
+            if 0 <= address < MEMORY_SIZE:
+                self._bytes[layout.WATCHES + address] = address in traps.watches
+        self._marked = traps
 
 
 def _compile(engine: wasmtime.Engine, text: str) -> wasmtime.Module:

@@ -35,4 +35,10 @@ TRANSLATED = ENTRIES + MEMORY_SIZE + PAGE_SIZE
 COUNTERS = TRANSLATED + MEMORY_SIZE // WORD_SIZE
 """For each block, how often it has begun, in 8 bytes."""
 
-SIZE = COUNTERS + 16 * PAGE_SIZE
+BREAKPOINTS = COUNTERS + 16 * PAGE_SIZE
+"""A byte for each block: 1 if there is a breakpoint in it."""
+
+WATCHES = BREAKPOINTS + 2 * PAGE_SIZE
+"""A byte for each address: 1 if the word there is watched."""
+
+SIZE = WATCHES + MEMORY_SIZE

@@ -51,6 +51,10 @@ class Assumptions(NamedTuple):
     unusual: Container[int]
     """Other accesses are expected to be plain, and leave if they are not."""
     counting: bool
+    has_breakpoints: bool
+    """Whether there may be any. Each block then looks for its own, and leaves if it has one."""
+    has_watches: bool
+    """Likewise for each store."""
 
 
 class StepWriter:
@@ -101,7 +105,7 @@ class StepWriter:
                 check = self._check_accesses(s, i)
                 return check + self._write(t, f"(i32.load offset={layout.GUEST + i} {left})")
             case "sw":
-                check = self._check_accesses(s, i)
+                check = self._check_accesses(s, i) + self._check_watch(left, i)
                 return f"{check} (i32.store offset={layout.GUEST + i} {left} {right})"
         return ""
 
@@ -150,6 +154,11 @@ class StepWriter:
         words = f"(i32.rotr (i32.sub {self.read(base)} {const(lowest)}) {const(2)})"
         return self.leave_if(f"(i32.ge_u {words} {const(max((highest - lowest) // 4 + 1, 0))})")
 
+    def _check_watch(self, base: str, offset: int) -> str:
+        if not self._given.has_watches:
+            return ""
+        return self.leave_if(f"(i32.load8_u offset={layout.WATCHES + offset} {base})")
+
     def _is_plain_access(self, step: Step) -> bool:
         return step.instruction.name in ("lw", "sw") and step.place not in self._given.unusual
 
@@ -177,5 +186,5 @@ class StepWriter:
             f"  (i32.store8 offset={layout.OUTPUT} {count} {value})"
             f"  {set_cell(layout.OUTPUT_COUNT, f'(i32.add {count} {const(1)})')})"
             f" (else {self.leave_if(outside_memory(address))} {self.leave_if(is_code)}"
-            f"  (i32.store offset={layout.GUEST} {address} {value})))"
+            f"  {self._check_watch(address, 0)} (i32.store offset={layout.GUEST} {address} {value})))"
         )

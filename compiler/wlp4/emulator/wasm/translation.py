@@ -25,8 +25,8 @@ class Translation(NamedTuple):
     entries: dict[int, int]
     """What goes in the table of entries, by place."""
     exits: list[Exit]
-    counted: list[Block]
-    """The blocks that have counters, in their order."""
+    numbered: list[Block]
+    """The blocks, in the order of their counters and their marks for breakpoints."""
     extents: list[tuple[int, int]]
     """The runs of words that it was made from."""
     given: Assumptions
@@ -36,9 +36,9 @@ class Translation(NamedTuple):
 
 def translate(regions: list[Region], given: Assumptions) -> Translation:
     exits: list[Exit] = []
-    counted: list[Block] = []
+    numbered: list[Block] = []
     writers = [
-        _FunctionWriter(number, region, given, exits, counted)
+        _FunctionWriter(number, region, given, exits, numbered)
         for number, region in enumerate(regions, 1)
     ]
     function = f"(i32.shr_u {_entry_at(cell(layout.PC))} {const(layout.ENTRY_BITS)})"
@@ -56,9 +56,9 @@ def translate(regions: list[Region], given: Assumptions) -> Translation:
         for writer in writers
         for index, place in enumerate(writer.region.entries)
     }
-    extents = _extents([block for writer in writers for block in writer.blocks])
+    extents = _extents(numbered)
     return Translation(
-        text, entries, exits, counted, extents, given, max(each.size for each in writers)
+        text, entries, exits, numbered, extents, given, max(each.size for each in writers)
     )
 
 
@@ -88,10 +88,10 @@ class _FunctionWriter:
         region: Region,
         given: Assumptions,
         exits: list[Exit],
-        counted: list[Block],
+        numbered: list[Block],
     ) -> None:
         self.number, self.region, self.given = number, region, given
-        self.exits, self.counted = exits, counted
+        self.exits, self.numbered = exits, numbered
         self.blocks = [block for group in region.groups for block in group]
         self.rank = {block.start: index for index, block in enumerate(self.blocks)}
         self.entry_numbers = {place: index for index, place in enumerate(region.entries)}
@@ -153,9 +153,12 @@ class _FunctionWriter:
         writer = StepWriter(block, exit_before, self.given)
         lines = [f"(local.set $fuel (i32.sub (local.get $fuel) {const(len(block.steps))}))"]
         if self.given.counting:
-            counter = const(layout.COUNTERS + 8 * len(self.counted))
+            counter = const(layout.COUNTERS + 8 * len(self.numbered))
             lines.append(f"(i64.store {counter} (i64.add (i64.load {counter}) (i64.const 1)))")
-            self.counted.append(block)
+        if self.given.has_breakpoints:
+            mark = const(layout.BREAKPOINTS + len(self.numbered))
+            lines.append(writer.leave_if(f"(i32.load8_u {mark})"))
+        self.numbered.append(block)
         lines += map(writer.step, range(len(block.steps)))
 
         place, (name, _, s, t, _), _ = block.steps[-1]

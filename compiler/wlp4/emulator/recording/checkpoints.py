@@ -1,0 +1,125 @@
+"""Saved states of a run. They share the pages of memory that did not change between them."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from operator import attrgetter, is_not
+from typing import TYPE_CHECKING
+
+from wlp4.emulator.machine import Machine
+from wlp4.emulator.recording.tape import Tape
+from wlp4.mips.instructions import MEMORY_SIZE
+
+if TYPE_CHECKING:
+    from wlp4.emulator.checking.checker import MemoryChecker
+
+MOST_CHECKPOINTS = 400
+MOST_BYTES = 256 * 2**20
+
+_PAGE_SIZE = 32 * 1024
+_PAGE_STARTS = range(0, MEMORY_SIZE, _PAGE_SIZE)
+_EMPTY_PAGES = [bytes(_PAGE_SIZE)] * len(_PAGE_STARTS)
+
+
+@dataclass(slots=True)
+class _Checkpoint:
+    step: int
+    registers: list[int]
+    processor: tuple[int, int, int, int]
+    console: tuple[bytes, int, bool]
+    tape: tuple[int, int]
+    checker: bytes
+    pages: list[bytes]
+    size: int = 0
+    """The bytes that it does not share with the checkpoint before."""
+
+
+class Checkpoints:
+    """There is always one at the start. The others are sparser the further they are from now.
+
+    Changed pages are found by comparing all of memory, which takes about a millisecond. That is
+    less than it would cost for every store to keep track.
+    """
+
+    def __init__(self, machine: Machine, tape: Tape, checker: "MemoryChecker | None") -> None:
+        self._machine, self._tape, self._checker = machine, tape, checker
+        self._saved: list[_Checkpoint] = []
+        self.save()
+
+    @property
+    def size(self) -> int:
+        return sum(checkpoint.size for checkpoint in self._saved)
+
+    def latest(self, step: int) -> int:
+        """The step of the last checkpoint that is no later than `step`."""
+        return self._saved[self._count_up_to(step) - 1].step
+
+    def save(self) -> None:
+        """Save the present state, in place of any for the same step."""
+        machine, console, tape = self._machine, self._machine.console, self._tape
+        index, after = self._count_up_to(machine.steps - 1), self._count_up_to(machine.steps)
+        pages = (self._saved[after - 1].pages if after else _EMPTY_PAGES).copy()
+        for number, now in self._differences(pages):
+            pages[number] = bytes(now)
+        self._saved[index:after] = [
+            _Checkpoint(
+                machine.steps,
+                machine.registers.copy(),
+                (machine.pc, machine.last_jump, machine.hi, machine.lo),
+                (console.input, console.position, console.has_ended),
+                (tape.blocks_read, tape.bytes_written),
+                self._checker.snapshot() if self._checker else b"",
+                pages,
+            )
+        ]
+        self._measure(index)
+        self._measure(index + 1)
+        while len(self._saved) > 2 and (
+            len(self._saved) > MOST_CHECKPOINTS or self.size > MOST_BYTES
+        ):
+            index = min(range(1, len(self._saved)), key=self._worth)
+            del self._saved[index]
+            self._measure(index)
+
+    def restore(self, step: int) -> None:
+        """Go to the last checkpoint that is no later than `step`."""
+        machine, console, tape = self._machine, self._machine.console, self._tape
+        checkpoint = self._saved[self._count_up_to(step) - 1]
+        for number, now in self._differences(checkpoint.pages):
+            now[:] = checkpoint.pages[number]
+        machine.undone_steps += machine.steps - checkpoint.step
+        machine.steps = checkpoint.step
+        machine.registers[:] = checkpoint.registers
+        machine.pc, machine.last_jump, machine.hi, machine.lo = checkpoint.processor
+        console.input, console.position, console.has_ended = checkpoint.console
+        tape.blocks_read, tape.bytes_written = checkpoint.tape
+        if self._checker:
+            self._checker.restore(checkpoint.checker)
+
+    def drop_future(self) -> None:
+        del self._saved[self._count_up_to(self._machine.steps) :]
+
+    def _count_up_to(self, step: int) -> int:
+        return bisect_right(self._saved, step, key=attrgetter("step"))
+
+    def _differences(self, pages: list[bytes]) -> list[tuple[int, memoryview]]:
+        """The pages of the machine's memory that are unlike these, with their numbers."""
+        memory = self._machine.memory.cast("B")
+        # Unlike ==, startswith compares with a view many bytes at a time.
+        return [
+            (number, now)
+            for number, start in enumerate(_PAGE_STARTS)
+            if not pages[number].startswith(now := memory[start : start + _PAGE_SIZE])
+        ]
+
+    def _measure(self, index: int) -> None:
+        if index < len(self._saved):
+            checkpoint = self._saved[index]
+            before = self._saved[index - 1].pages if index else _EMPTY_PAGES
+            own_pages = sum(map(is_not, before, checkpoint.pages))
+            checkpoint.size = _PAGE_SIZE * own_pages + len(checkpoint.checker)
+
+    def _worth(self, index: int) -> float:
+        """The gap that would be left without this checkpoint, for its distance from now."""
+        now, step = self._machine.steps, self._saved[index].step
+        end = self._saved[index + 1].step if index + 1 < len(self._saved) else max(now, step)
+        return (end - self._saved[index - 1].step) / (abs(now - step) + 1)

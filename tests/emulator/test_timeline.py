@@ -1,0 +1,293 @@
+"""A timeline, beside a machine that only ever takes one step forward."""
+
+import io
+import random
+import zlib
+
+import pytest
+
+from tests.emulator.twins import SEEDS, assembled
+from tests.instruction_streams import stream
+from tests.program_generator import generate
+from wlp4.backend.driver import compile_program
+from wlp4.backend.program import Program
+from wlp4.emulator.faults import Cause
+from wlp4.emulator.recording import checkpoints
+from wlp4.emulator.recording import timeline as timeline_module
+from wlp4.emulator.recording.timeline import Stop, Timeline
+from wlp4.emulator.session import launch
+from wlp4.mips.instructions import decode, encode
+from wlp4.semantics.document import Document
+
+ECHO = """lis $5/.word 0xffff0004/lis $6/.word -1
+top: lw $3, 0($5)/beq $3, $6, end/sw $3, 8($5)/beq $0, $0, top/end: jr $31"""
+COUNT_DOWN = """lis $11/.word 1
+top: sub $1, $1, $11/sw $1, -4($30)/bne $1, $0, top/sw $11, -8($30)/jr $31"""
+TOP, AFTER_LOOP = 8, 20
+COUNTER, FLAG = 0xFFFFFC, 0xFFFFF8
+
+
+@pytest.fixture(params=["never", "always"])
+def tier(request, monkeypatch):
+    monkeypatch.setenv("WLP4_TRANSLATE", request.param)
+    return request.param
+
+
+class Trickle:
+    """Gives each of its blocks once, and raises those that are exceptions."""
+
+    def __init__(self, *blocks):
+        self.blocks = list(blocks)
+
+    def read1(self, _):
+        block = self.blocks.pop(0) if self.blocks else b""
+        if isinstance(block, Exception):
+            raise block
+        return block
+
+
+def program_of(assembly):
+    return Program(assembled(assembly), False, 0, [], [], is_compiled=False)
+
+
+def timeline_of(assembly, *args, stdin=None, stdout=None):
+    return Timeline(program_of(assembly), args, stdin or io.BytesIO(), stdout or io.BytesIO())
+
+
+def processor(machine):
+    return machine.steps, machine.pc, machine.last_jump, machine.hi, machine.lo, *machine.registers
+
+
+def state(machine):
+    console = machine.console
+    unread = console.input[console.position :], console.has_ended
+    return processor(machine), unread, zlib.crc32(machine.memory)
+
+
+def random_run(seed):
+    """A program with jumps, calls and input; its arguments; and a way to make its input."""
+    if seed % 2:
+        text, args, stdin = generate(seed, 4)
+        program = compile_program(Document(text))
+    else:
+        program, args, stdin = program_of(stream(seed, 30)), [], random.Random(seed).randbytes(60)
+    return program, args, lambda: Trickle(*(stdin[n : n + 7] for n in range(0, len(stdin), 7)))
+
+
+def executed(machine):
+    return machine.steps + machine.undone_steps
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+def test_k_steps_forward_and_k_back_restore_the_state(tier, seed, monkeypatch):
+    monkeypatch.setattr(timeline_module, "CHECKPOINT_SECONDS", 0 if seed % 3 else 60)
+    monkeypatch.setattr(checkpoints, "MOST_CHECKPOINTS", 4)
+    rng = random.Random(seed)
+    program, args, stdin = random_run(seed)
+    timeline = Timeline(program, args, stdin(), io.BytesIO())
+    machine = timeline.machine
+    seen = {0: state(machine)}
+    timeline.forward(5000)
+    seen[machine.steps] = state(machine)
+    timeline.seek(0)
+    for _ in range(10):
+        if rng.random() < 0.4:
+            timeline.set_register(rng.randrange(1, 10), rng.randrange(-5, 5))
+            timeline.set_word(machine.registers[30] - 4 * rng.randrange(1, 9), rng.randrange(99))
+            seen = {step: then for step, then in seen.items() if step < machine.steps}
+        start = machine.steps
+        assert seen.setdefault(start, state(machine)) == state(machine)
+        timeline.forward(rng.choice((1, 5, 100, 3000)))
+        assert seen.setdefault(machine.steps, state(machine)) == state(machine)
+        for step in start, rng.choice(list(seen)), max(seen):
+            timeline.seek(step)
+            assert state(machine) == seen[step]
+        timeline.seek(rng.randrange(machine.steps // 2, machine.steps + 1))
+    assert (machine.translated_steps > 0) == (tier == "always")
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+def test_it_stops_at_the_same_places_in_both_directions(tier, seed):
+    check_stops(seed, checker=False)
+
+
+@pytest.mark.parametrize("seed", range(1, SEEDS, 2))
+def test_it_stops_at_those_places_while_checking_memory(seed):
+    check_stops(seed, checker=True)
+
+
+def check_stops(seed, checker):
+    rng = random.Random(seed)
+    program, args, stdin = random_run(seed)
+    expected_output, output = io.BytesIO(), io.BytesIO()
+    plain, history = launch(program, args, stdin(), expected_output), []
+    while not plain.halted and plain.steps < 5000:
+        name, _, s, _, i = decode(plain.memory[plain.pc // 4])
+        stored = plain.registers[s] + i if name == "sw" else None
+        plain.run(1)
+        history.append((plain.steps, plain.pc, stored, processor(plain)))
+
+    timeline = Timeline(program, args, stdin(), output, checker)
+    machine = timeline.machine
+    timeline.seek(plain.steps)
+    del history[-1]
+    stores = [stored for _, _, stored, _ in history if stored and 0 <= stored < 2**24]
+    for _ in range(25):
+        breakpoints = {pc for _, pc, _, _ in rng.sample(history, rng.choice((0, 1, 2, 30)))}
+        watches = set(rng.sample(stores, rng.choice((0, 0, 1))))
+        stops = [
+            (step, Stop("watch", address=at) if at in watches else Stop("breakpoint", address=pc))
+            for step, pc, at, _ in history
+            if at in watches or pc in breakpoints
+        ]
+        now = rng.randrange(len(history))
+        timeline.seek(now)
+        if rng.random() < 0.5:
+            stop = timeline.forward(len(history) - now, breakpoints, watches)
+            expected = next((s for s in stops if s[0] > now), (len(history), Stop("steps")))
+        else:
+            stop = timeline.backward(breakpoints, watches)
+            expected = next((s for s in reversed(stops) if s[0] < now), (0, Stop("start")))
+        assert (machine.steps, stop) == expected
+        assert machine.steps == 0 or processor(machine) == history[machine.steps - 1][3]
+    assert output.getvalue() == expected_output.getvalue()
+
+
+def test_a_read_can_be_interrupted_and_input_is_read_once(tier):
+    stdin, stdout = Trickle(b"ab", InterruptedError(), InterruptedError(), b"c"), io.BytesIO()
+    timeline = timeline_of(ECHO, stdin=stdin, stdout=stdout)
+    assert timeline.forward() == Stop("interrupted")
+    waiting = state(timeline.machine)
+    assert timeline.forward(breakpoints={timeline.machine.pc}) == Stop("interrupted")
+    assert (state(timeline.machine), stdout.getvalue()) == (waiting, b"ab")
+    assert timeline.forward() == Stop("halted")
+    end = state(timeline.machine)
+    stdin.blocks.append(b"after the end")
+    assert timeline.backward() == Stop("start")
+    assert timeline.forward() == Stop("halted")
+    assert (state(timeline.machine), stdout.getvalue()) == (end, b"abc")
+
+
+def test_output_after_an_edit_is_new(tier):
+    stdout = io.BytesIO()
+    timeline = timeline_of(ECHO, stdin=io.BytesIO(b"abc"), stdout=stdout)
+    timeline.forward()
+    timeline.seek(7)
+    timeline.set_register(3, ord("X"))
+    for _ in range(2):
+        timeline.forward()
+        timeline.seek(0)
+    assert stdout.getvalue() == b"abcXc"
+
+
+def test_an_edit_to_code_is_undone_and_replayed(tier):
+    timeline = timeline_of(COUNT_DOWN, 1000)
+    timeline.forward(301)
+    timeline.set_word(TOP, encode("sub", 1, 1, 1))
+    for _ in range(2):
+        assert timeline.forward() == Stop("halted")
+        assert timeline.machine.steps == 306
+        timeline.seek(0)
+
+
+def test_an_edit_that_cannot_be_made_keeps_the_future():
+    timeline = timeline_of(COUNT_DOWN, 5)
+    timeline.forward(2)
+    timeline.set_register(1, 1)
+    timeline.seek(0)
+    for edit, where in (timeline.set_word, 2), (timeline.set_word, -4), (timeline.set_register, 0):
+        with pytest.raises(ValueError, match=r"no word|cannot be set"):
+            edit(where, 1)
+    timeline.seek(2)
+    assert timeline.machine.registers[1] == 1
+
+
+def test_a_fault_comes_again_until_it_is_mended(tier):
+    timeline = timeline_of("add $3, $1, $1/div $1, $2/jr $31", 6, 0)
+    for _ in range(2):
+        assert timeline.forward().fault.cause is Cause.DIVISION_BY_ZERO
+        assert timeline.machine.steps == 1
+    timeline.set_register(2, 3)
+    assert timeline.forward() == Stop("halted")
+
+
+def test_a_finding_comes_again_after_going_back_unless_it_is_mended():
+    text = """int wain(int a, int b) { int* p = NULL; p = new int[2];
+        a = *p;
+        delete [] p; return a; }"""
+    program = compile_program(Document(text))
+    timeline = Timeline(program, [1, 2], io.BytesIO(), io.BytesIO(), checker=True)
+    machine = timeline.machine
+    first, step = timeline.forward(), machine.steps
+    assert (first.reason, first.finding.line) == ("memory", 2)
+    address = machine.registers[decode(machine.memory[machine.pc // 4]).s]
+    assert timeline.forward() == Stop("halted")
+    assert timeline.backward({2**20}) == Stop("start")
+    assert (timeline.forward(), machine.steps) == (first, step)
+    timeline.seek(step - 1)
+    timeline.set_word(address, 7)
+    timeline.seek(0)
+    assert (timeline.forward(), machine.registers[3]) == (Stop("halted"), 7)
+
+
+def test_both_directions_can_be_interrupted(monkeypatch):
+    monkeypatch.setenv("WLP4_TRANSLATE", "never")
+    timeline = timeline_of(COUNT_DOWN, 10**9)
+    assert timeline.forward(interrupted=lambda: True) == Stop("interrupted")
+    reached, answers = timeline.machine.steps, iter([False, True])
+    assert timeline.backward({AFTER_LOOP}, interrupted=answers.__next__) == Stop("interrupted")
+    assert 0 < timeline.machine.steps < reached
+
+
+def test_an_interruption_does_not_hide_a_breakpoint(monkeypatch):
+    monkeypatch.setenv("WLP4_TRANSLATE", "never")
+    first = timeline_of("add $0, $0, $0/" + COUNT_DOWN, 10**9)
+    first.forward(interrupted=lambda: True)
+    timeline = timeline_of("add $0, $0, $0/" + COUNT_DOWN, (first.machine.steps - 2) // 3)
+    assert timeline.forward(None, {AFTER_LOOP + 4}, interrupted=lambda: True).reason == "breakpoint"
+    assert timeline.machine.steps == first.machine.steps
+
+
+def test_changing_traps_keeps_the_translation(monkeypatch):
+    monkeypatch.setenv("WLP4_TRANSLATE", "hot")
+    timeline = timeline_of(COUNT_DOWN, 10**8)
+    machine = timeline.machine
+    timeline.forward(2_000_000)
+    interpreted = executed(machine) - machine.translated_steps
+    for _ in range(100):
+        assert timeline.forward(None, {TOP}).reason == "breakpoint"
+        assert timeline.forward(None, watches={COUNTER}).reason == "watch"
+        assert timeline.forward(100_000, {AFTER_LOOP}, {FLAG}).reason == "steps"
+    assert timeline.forward(None, watches={FLAG}) == Stop("watch", address=FLAG)
+    assert timeline.backward({TOP}).reason == "breakpoint"
+    assert machine.registers[1] == 1
+    assert executed(machine) - machine.translated_steps < interpreted + 100_000
+
+
+def test_further_steps_back_replay_little(monkeypatch):
+    monkeypatch.setenv("WLP4_TRANSLATE", "never")
+    monkeypatch.setattr(timeline_module, "CHECKPOINT_SECONDS", 60)
+    timeline = timeline_of(COUNT_DOWN, 10**9)
+    timeline.forward(100_000)
+    timeline.backward({TOP})
+    before = executed(timeline.machine)
+    for _ in range(20):
+        timeline.backward({TOP})
+    assert executed(timeline.machine) - before < 20 * 2000
+
+
+def test_checkpoints_keep_to_their_budget_and_still_reach_the_start(monkeypatch):
+    monkeypatch.setattr(timeline_module, "CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(checkpoints, "MOST_BYTES", 4 * 2**20)
+    timeline = timeline_of(
+        """lis $4/.word 4096/lis $5/.word 0x100000/again: add $1, $5, $0
+        next: add $2, $2, $4/sw $2, 4096($1)/sub $1, $1, $4/bne $1, $0, next/beq $0, $0, again"""
+    )
+    states = {}
+    for _ in range(30):
+        states[timeline.machine.steps] = state(timeline.machine)
+        timeline.forward(1100)
+        assert 2**20 <= timeline.checkpoints.size <= 4 * 2**20
+    for step in sorted(states, reverse=True):
+        timeline.seek(step)
+        assert state(timeline.machine) == states[step]
