@@ -1,0 +1,52 @@
+"""How the editor names places. Everywhere else, a file is a path and lines count from 1."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from wlp4_server.dap.arguments import Json
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    first_line: int = 1
+    first_column: int = 1
+    uses_uris: bool = False
+
+    def read_line(self, line: int) -> int:
+        return line + 1 - self.first_line
+
+    def line(self, line: int | None) -> int | None:
+        return None if line is None else line - 1 + self.first_line
+
+    def source(self, name: str) -> Json:
+        """`name` is as `read_name` gave it."""
+        path = Path(name)
+        if _is_uri(name):
+            return {"name": path.name, "path": name}
+        return {"name": path.name, "path": path.as_uri() if self.uses_uris else name}
+
+
+def read_name(path_or_uri: str, folder: str = "") -> str:
+    """An absolute path. A buffer that has no file, such as `untitled:1`, keeps its URI."""
+    if path_or_uri.startswith("file:"):
+        from urllib.request import url2pathname  # Slow to import, and few editors need it.
+
+        parts = urlsplit(path_or_uri)
+        host = "" if parts.netloc in ("", "localhost") else f"//{parts.netloc}"
+        path_or_uri = url2pathname(host + parts.path.replace("%3A", ":"))
+    if _is_uri(path_or_uri):
+        return path_or_uri
+    # Links stay as they are: the editor has the file open under this name.
+    return os.path.normpath(Path(folder, os.path.expanduser(path_or_uri)).absolute())  # noqa: PTH111
+
+
+def identity(name: str) -> str:
+    """The same for every name of one file."""
+    return name if _is_uri(name) or "\0" in name else os.path.normcase(os.path.realpath(name))
+
+
+def _is_uri(name: str) -> bool:
+    scheme, colon, _ = name.partition(":")
+    return bool(colon) and len(scheme) > 1 and scheme.replace("-", "").isalpha()  # Not `C:`.

@@ -1,0 +1,28 @@
+"""The `wlp4-dap` command."""
+
+import argparse
+import sys
+
+from wlp4 import __version__
+from wlp4_server.framing import take_stdout
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        prog="wlp4-dap",
+        description="The WLP4 debug adapter. An editor starts it, and talks to it on stdio.",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    parser.parse_args()
+    if sys.stdin.isatty():
+        print("wlp4-dap is meant to be started by an editor. Ctrl-C ends it.", file=sys.stderr)
+    # Imported late: `--version` need not wait for the compiler.
+    from wlp4_server.dap.connection import Connection
+    from wlp4_server.dap.requests import HANDLERS
+    from wlp4_server.dap.session import Session
+
+    try:
+        Session(Connection(sys.stdin.fileno(), take_stdout()), HANDLERS).serve()
+    except KeyboardInterrupt:
+        return 130
+    return 0

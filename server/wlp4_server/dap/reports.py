@@ -1,0 +1,70 @@
+"""The events that say why a program has stopped or ended."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wlp4_server.dap.arguments import Json
+from wlp4_server.dap.connection import Connection
+from wlp4_server.dap.run import Run
+from wlp4_server.debugging.control.events import Event
+
+if TYPE_CHECKING:
+    from wlp4_server.dap.session import Session
+
+THREAD = 1
+EXCEPTIONS = {"fault": "Run-time fault", "memory": "Memory error"}
+_FAULT_STATUS = 3  # As on the command line.
+
+
+def stop(session: "Session", run: Run, event: Event) -> None:
+    session.output.catch_up()
+    run.input.has_hinted = False
+    if event.reason in EXCEPTIONS:
+        _explain(session, run, event)
+    elif event.text:
+        session.output.say(event.text)
+    session.connection.event(
+        "stopped",
+        reason="exception" if event.reason in EXCEPTIONS else event.reason,
+        description=EXCEPTIONS.get(event.reason),
+        text=event.text or None,
+        threadId=THREAD,
+        allThreadsStopped=True,
+        hitBreakpointIds=[session.breakpoints.ids[each] for each in event.breakpoints] or None,
+    )
+
+
+def end(session: "Session", run: Run, event: Event) -> None:
+    session.output.catch_up(final=True)
+    status = event.return_value
+    if status is None:
+        status = _FAULT_STATUS
+        _explain(session, run, event)
+    else:
+        for leak in run.timeline.checker.leaks() if run.timeline.checker else ():
+            _say_at(session, run, leak.line, f"warning: {leak.message}", "stderr")
+        session.output.say(
+            f"wain returned {status}" if run.program.is_compiled else f"$3 = {status}"
+        )
+    session.connection.event("exited", exitCode=status)
+    session.connection.event("terminated")
+
+
+def changed_breakpoints(connection: Connection, breakpoints: list[Json]) -> None:
+    for each in breakpoints:
+        connection.event("breakpoint", reason="changed", breakpoint=each)
+
+
+def _explain(session: "Session", run: Run, event: Event) -> None:
+    cause = event.fault or event.finding
+    _say_at(session, run, cause.line if cause else None, event.text, "stderr")
+    for line, text in event.finding.notes if event.finding else ():
+        _say_at(session, run, line, f"note: {text}", "console")
+
+
+def _say_at(session: "Session", run: Run, line: int | None, text: str, category: str) -> None:
+    place = Path(run.path).name + (f":{line}" if line else "")
+    source = session.coordinates.source(run.path)
+    session.output.say(
+        f"{place}: {text}", category, source=source, line=session.coordinates.line(line)
+    )

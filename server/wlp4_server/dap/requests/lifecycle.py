@@ -1,0 +1,100 @@
+"""Starting, restarting and ending."""
+
+from wlp4_server.dap.arguments import Arguments, Json, RequestError
+from wlp4_server.dap.coordinates import Coordinates
+from wlp4_server.dap.reports import THREAD
+from wlp4_server.dap.session import Handler, Session
+
+_CAPABILITIES: Json = {
+    "exceptionBreakpointFilters": [
+        {
+            "filter": "fault",
+            "label": "Run-time faults",
+            "description": "Stop at a NULL dereference, a division by zero or a stack overflow.",
+            "default": True,
+        },
+        {
+            "filter": "memory",
+            "label": "Memory errors",
+            "description": "Stop at a misuse of memory, and list leaks at the end. Runs are slower.",
+            "default": False,
+        },
+    ],
+    "supportsConditionalBreakpoints": True,
+    "supportsConfigurationDoneRequest": True,
+    "supportsDataBreakpoints": True,
+    "supportsDelayedStackTraceLoading": True,
+    "supportsDisassembleRequest": True,
+    "supportsEvaluateForHovers": True,
+    "supportsExceptionInfoRequest": True,
+    "supportsFunctionBreakpoints": True,
+    "supportsHitConditionalBreakpoints": True,
+    "supportsInstructionBreakpoints": True,
+    "supportsLogPoints": True,
+    "supportsReadMemoryRequest": True,
+    "supportsRestartRequest": True,
+    "supportsSetExpression": True,
+    "supportsSetVariable": True,
+    "supportsStepBack": True,
+    "supportsSteppingGranularity": True,
+    "supportsTerminateRequest": True,
+}
+
+
+def initialize(session: Session, arguments: Arguments) -> Json:
+    session.coordinates = Coordinates(
+        first_line=int(arguments.get("linesStartAt1", bool, True)),
+        first_column=int(arguments.get("columnsStartAt1", bool, True)),
+        uses_uris=arguments.get("pathFormat", str) == "uri",
+    )
+    session.after_response.append(lambda: session.connection.event("initialized"))
+    return _CAPABILITIES
+
+
+def launch(session: Session, arguments: Arguments) -> None:
+    if session.run:
+        raise RequestError("A program has been launched already.")
+    session.load(arguments)
+
+
+def configuration_done(session: Session, _: Arguments) -> None:
+    """The program starts after this and `launch`, whichever comes second."""
+    run, was_configured = session.run, session.is_configured
+    session.is_configured = True
+    if was_configured or run is None or not run.is_debugged:
+        return
+    if run.checks_memory == ("memory" in session.filters):
+        session.resume("start")
+    else:
+        session.load(session.launch)
+
+
+def restart(session: Session, arguments: Arguments) -> None:
+    latest = arguments.nested("arguments")
+    if not latest.fields:
+        latest = session.launch
+    session.load(latest)
+    session.output.catch_up(final=True)
+    session.after_response.append(
+        lambda: session.connection.event("continued", threadId=THREAD, allThreadsContinued=True)
+    )
+
+
+def terminate(session: Session, _: Arguments) -> None:
+    session.end()
+    session.output.catch_up(final=True)
+    session.after_response.append(lambda: session.connection.event("terminated"))
+
+
+def disconnect(session: Session, _: Arguments) -> None:
+    session.has_left = True
+
+
+HANDLERS: dict[str, Handler] = {
+    "initialize": initialize,
+    "launch": launch,
+    "configurationDone": configuration_done,
+    "restart": restart,
+    "terminate": terminate,
+    "disconnect": disconnect,
+}

@@ -1,0 +1,151 @@
+"""The adapter's state and its main loop.
+
+One thread does everything. A running program often asks whether to pause, as does one that waits
+for input, and requests are served from within that question.
+"""
+
+import logging
+import time
+from collections.abc import Callable, Mapping
+from typing import Literal
+
+from wlp4_server.dap import reports
+from wlp4_server.dap.arguments import Arguments, Json, RequestError
+from wlp4_server.dap.breakpoints import WantedBreakpoints
+from wlp4_server.dap.connection import Connection
+from wlp4_server.dap.console import Output
+from wlp4_server.dap.coordinates import Coordinates
+from wlp4_server.dap.run import Run
+from wlp4_server.dap.standstill import Standstill
+from wlp4_server.debugging.control.events import Event, How
+from wlp4_server.debugging.control.loading import LaunchFailed
+from wlp4_server.debugging.inspection.model import InspectionError
+
+Handler = Callable[["Session", Arguments], Json | None]
+Move = How | Literal["start"]
+
+_QUICK_MOVE_SECONDS = 0.05
+"""A request that comes during a move this short is served after it, when it can be met."""
+
+
+class Session:
+    def __init__(self, connection: Connection, handlers: Mapping[str, Handler]) -> None:
+        self.connection = connection
+        self.output = Output(connection)
+        self.coordinates = Coordinates()
+        self.breakpoints = WantedBreakpoints()
+        self.filters = {"fault"}
+        self.is_configured = False
+        self.has_left = False
+        self.launch = Arguments({})
+        self.run: Run | None = None
+        self.move: Move | None = None
+        """What the program is doing, or is about to."""
+        self.standstill: Standstill | None = None
+        self.wants_pause = False
+        self.has_new_breakpoints = False
+        self.after_response: list[Callable[[], None]] = []
+        self._handlers = handlers
+        self._moving: Run | None = None
+        self._moved_at = 0.0
+        self._faulted_at: int | None = None
+
+    def serve(self) -> None:
+        while not self.has_left:
+            if self.run and self.move:
+                self._make_move(self.run, self.move)
+            else:
+                self._serve_one()
+
+    def load(self, launch: Arguments) -> None:
+        """Replace the run, unless the new one cannot be launched."""
+        self.run = run = Run(launch, self.output, self._wait_for_input, "memory" in self.filters)
+        self.launch, self.move, self.standstill = launch, None, None
+        changed = self.breakpoints.move_to(run, self.coordinates)
+        self.after_response.append(lambda: reports.changed_breakpoints(self.connection, changed))
+        if self.is_configured or not run.is_debugged:
+            self.resume("start")
+
+    def stopped(self) -> Standstill:
+        if self.standstill is None:
+            raise RequestError(f"The program is {'running' if self.move else 'not running'}.")
+        return self.standstill
+
+    def resume(self, move: Move) -> None:
+        last = self.standstill
+        self._faulted_at = last.step if last and last.event.reason == "fault" else None
+        self.move, self.standstill, self.wants_pause = move, None, False
+
+    def end(self) -> None:
+        self.run = self.move = self.standstill = None
+
+    def _serve_one(self) -> None:
+        try:
+            request = self.connection.receive()
+        except EOFError:
+            self.has_left = True
+            return
+        if request is None:
+            return
+        try:
+            if request.command not in self._handlers:
+                raise RequestError(f"The request `{request.command}` is not supported.")
+            body = self._handlers[request.command](self, Arguments(request.arguments))
+        except (RequestError, LaunchFailed, InspectionError) as error:
+            self.connection.refuse(request, str(error), request.command in ("launch", "restart"))
+        except Exception as error:
+            logging.exception("%s failed", request.command)
+            self.connection.refuse(request, f"The debugger failed: {error!r}")
+        else:
+            self.connection.respond(request, body)
+        while self.after_response:
+            self.after_response.pop(0)()
+
+    def _make_move(self, run: Run, move: Move) -> None:
+        self._moving, self._moved_at = run, time.monotonic()
+        self.has_new_breakpoints = False
+        try:
+            if move == "start":
+                self.move = "continue"
+                event = run.debugger.start(run.stops_on_entry, self._is_interrupted)
+            else:
+                event = run.debugger.resume(move, self._is_interrupted)
+        except Exception as error:
+            logging.exception("%s failed", move)
+            self.output.say(f"The debugger failed: {error!r}", "stderr")
+            event, self.wants_pause = Event("pause"), True
+        if self.run is run and not self.has_left and not self._carries_on(event):
+            self._conclude(run, event)
+
+    def _carries_on(self, event: Event) -> bool:
+        if event.reason == "memory":
+            return "memory" not in self.filters and self.move == "continue"
+        return event.reason == "pause" and not self.wants_pause
+
+    def _conclude(self, run: Run, event: Event) -> None:
+        is_stuck = self.move == "continue" and self._faulted_at == run.timeline.machine.steps
+        stops_at_faults = run.is_debugged and "fault" in self.filters and not is_stuck
+        if event.reason == "exited" or (event.reason == "fault" and not stops_at_faults):
+            self.end()
+            reports.end(self, run, event)
+            return
+        by_instruction = self.move in ("instruction", "instruction back")
+        shows_runtime = by_instruction or event.reason == "instruction breakpoint"
+        self.move, self.standstill = None, Standstill(run, event, shows_runtime)
+        reports.stop(self, run, event)
+
+    def _is_interrupted(self) -> bool:
+        if self.connection.has_mail and time.monotonic() - self._moved_at > _QUICK_MOVE_SECONDS:
+            while self.connection.has_mail and not self._must_stop():
+                self._serve_one()
+        return self._must_stop()
+
+    def _wait_for_input(self) -> bool:
+        if not self._must_stop():
+            self._serve_one()
+        return self._must_stop()
+
+    def _must_stop(self) -> bool:
+        # A move takes its breakpoints as it sets out, so it sets out again when they change.
+        is_outdated = self.has_new_breakpoints and self.move in ("continue", "reverse-continue")
+        return self.wants_pause or self.has_left or self.run is not self._moving or is_outdated
