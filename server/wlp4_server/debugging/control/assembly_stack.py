@@ -30,22 +30,25 @@ class AssemblyStack:
         self._program, self._code = program, code
         self._routines = _routines(program, code)
         self._kept = _follow_return_address(code, [each.start for each in self._routines])
+        self._popped = _popped_but_not_loaded(code)
 
     def walk(self, machine: Machine) -> Iterator[Frame]:
         """From the innermost frame out. A frame's base is just above its return address."""
-        pc, base = machine.pc, machine.registers[STACK]
+        pc = machine.pc
         if machine.halted:
             return
         for call, above in self._calls(machine):
             yield self._frame(pc, above)
-            pc, base = call, above
-        yield self._frame(pc, max(base, MEMORY_SIZE))
+            pc = call
+        yield self._frame(pc, MEMORY_SIZE)
 
     def _calls(self, machine: Machine) -> Iterator[tuple[int, int]]:
         top = machine.registers[STACK]
         last_call = machine.registers[RETURN_ADDRESS] - WORD_SIZE
         is_pushed = self._kept.get(machine.pc) in (_Kept.ON_STACK, _Kept.BEING_POPPED)
-        if not is_pushed and last_call in self._code.calls:
+        if is_pushed:
+            top = max(0, top + self._popped.get(machine.pc, 0))
+        elif last_call in self._code.calls:
             yield last_call, top
         for index in range(top // WORD_SIZE, MEMORY_SIZE // WORD_SIZE):
             if (call := machine.memory[index] - WORD_SIZE) in self._code.calls:
@@ -83,6 +86,18 @@ def _follow_return_address(code: CodeMap, starts: list[int]) -> dict[int, _Kept]
             state = _after(instruction, state)
             pending += ((following, state) for following in successors(address, instruction))
     return kept
+
+
+def _popped_but_not_loaded(code: CodeMap) -> dict[int, int]:
+    """Between raising `$30` and the `lw` of `$31`, how far below `$30` the return address is."""
+    offsets = {}
+    for load, (name, _, s, t, offset) in code.instructions.items():
+        if (name, s, t) == ("lw", STACK, RETURN_ADDRESS) and offset < 0:
+            address = load
+            while (each := code.instructions.get(address)) and each.name == "lw":
+                offsets[address] = offset
+                address -= WORD_SIZE
+    return offsets
 
 
 def _after(instruction: Decoded, state: _Kept) -> _Kept:

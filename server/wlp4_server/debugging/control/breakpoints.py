@@ -52,7 +52,8 @@ class Breakpoint:
     """Whether the machine, which is at one of its addresses, is really there for it."""
     hits: "array[int]" = field(default_factory=lambda: array("q"))
     """The steps at which it was counted, so that going back uncounts them."""
-    logged_until: int = -1
+    logged: set[int] = field(default_factory=set)
+    """Hashes of step and text: a replay prints nothing, unless a value has been set since."""
 
     @property
     def verified(self) -> bool:
@@ -91,10 +92,6 @@ class Breakpoints:
         for each in self._all:
             del each.hits[bisect_right(each.hits, step) :]
 
-    def forget_logs_after(self, step: int) -> None:
-        for each in self._all:
-            each.logged_until = min(each.logged_until, step)
-
     def reached(self, step: int, pc: int, written: int | None, forwards: bool) -> Event | None:
         """The stop, if any, for a machine at `pc` that has just stored to `written`."""
         here = self._at.get((False, pc), [])
@@ -119,7 +116,17 @@ class Breakpoints:
             created.message = f"a hit count is like `5`, `>= 5` or `% 5`, not `{hits}`"
         else:
             place(created)
+            self._check_condition(created)
         return created
+
+    def _check_condition(self, point: Breakpoint) -> None:
+        condition = (point.request.condition or "").strip()
+        if condition and point.addresses and point.kind != "data breakpoint":
+            try:
+                self._inspector.check(condition, min(point.addresses))
+            except InspectionError as error:
+                point.addresses = frozenset()
+                point.message = f"the condition `{condition}` is not valid here: {error}"
 
     def _stops(self, point: Breakpoint, step: int, forwards: bool) -> bool:
         _, condition, hit_condition, log_message = point.request
@@ -133,9 +140,11 @@ class Breakpoints:
             count = bisect_left(point.hits, step) + 1
             if not _HIT_TESTS[match[1]](count, int(match[2])):
                 return False
-        if log_message and step > point.logged_until:
-            point.logged_until = step
-            self._log(_PLACEHOLDER.sub(self._fill, log_message))
+        if log_message:
+            text = _PLACEHOLDER.sub(self._fill, log_message)
+            if (key := hash((step, text))) not in point.logged:
+                point.logged.add(key)
+                self._log(text)
         return not log_message
 
     def _fill(self, placeholder: re.Match[str]) -> str:

@@ -15,6 +15,7 @@ from wlp4_server.debugging.control.assembly_stack import AssemblyStack
 from wlp4_server.debugging.control.breakpoints import Breakpoint, Breakpoints, Request
 from wlp4_server.debugging.control.code_map import entries_by_line, map_code
 from wlp4_server.debugging.control.events import Event, How, Stopped
+from wlp4_server.debugging.control.lifetimes import lifetime_test
 from wlp4_server.debugging.control.loading import LaunchFailed, load
 from wlp4_server.debugging.control.travel import NOWHERE, Travel
 from wlp4_server.debugging.inspection.inspector import Inspector
@@ -174,3 +175,6 @@ class Debugger:
         point.addresses = frozenset({address})
         if point.kind == "instruction breakpoint":
             point.line = self.program.line_at(address)
+        elif self.document:
+            machine = self.timeline.machine
+            point.applies = lifetime_test(address, self.program, self._code, machine, self.frames)

@@ -1,8 +1,11 @@
 """Steps by line. A call is crossed in one run, never an instruction at a time."""
 
+from collections.abc import Iterable
+
+from wlp4.backend.program import Routine
 from wlp4.backend.registers import RETURN_ADDRESS, STACK
 from wlp4.mips.instructions import WORD_SIZE
-from wlp4_server.debugging.control.code_map import CodeMap
+from wlp4_server.debugging.control.code_map import CodeMap, successors
 from wlp4_server.debugging.control.travel import NOWHERE, Travel
 
 
@@ -18,10 +21,9 @@ def step_in(travel: Travel, code: CodeMap) -> None:
 
 def step_over(travel: Travel, code: CodeMap) -> None:
     if travel.program.is_compiled:
-        entries = {address for address in code.entries if _is_here(travel, address)}
-        _advance(travel, code, entries, _calls_to_cross(travel, code))
+        _advance(travel, code, _here(travel, code.entries), _calls_to_cross(travel, code))
     elif travel.machine.pc in code.calls:
-        _cross_call(travel)
+        _cross_call(travel, code)
     else:
         step_in(travel, code)
 
@@ -51,17 +53,19 @@ def step_back(travel: Travel, code: CodeMap) -> None:
         if routine is None or machine.pc == routine.start:
             travel.back_one()
         elif machine.pc in returned:
-            back_to_call(travel, machine.pc - WORD_SIZE, machine.registers[STACK])
+            _back_to_call(travel, machine.pc - WORD_SIZE, machine.registers[STACK])
         else:
-            entries = {address for address in code.entries if _is_here(travel, address)}
-            travel.back_to({routine.start, *entries, *returned})
+            travel.back_to({routine.start, *_here(travel, code.entries), *returned})
         if machine.pc in code.entries:
             return
 
 
-def back_to_call(travel: Travel, call: int, stack_pointer: int) -> None:
+def _back_to_call(travel: Travel, call: int, stack_pointer: int) -> None:
     """To the latest execution of this `jalr` with `$30` at `stack_pointer`."""
     machine = travel.machine
+    if travel.program.is_compiled:
+        # The callee saved its return address here, which takes us past all the deeper calls.
+        travel.back_to(NOWHERE, {stack_pointer - WORD_SIZE})
     while True:
         travel.back_to({call})
         if machine.registers[STACK] >= stack_pointer:
@@ -73,7 +77,7 @@ def _back_in_assembly(travel: Travel, code: CodeMap) -> None:
     call, stack_pointer = machine.pc - WORD_SIZE, machine.registers[STACK]
     travel.back_one()
     if call in code.calls and (machine.pc in code.returns or _is_in_runtime(travel)):
-        back_to_call(travel, call, stack_pointer)
+        _back_to_call(travel, call, stack_pointer)
     elif _is_in_runtime(travel):
         travel.back_to(set(code.entries))
 
@@ -83,13 +87,12 @@ def _advance(travel: Travel, code: CodeMap, goals: set[int], calls: frozenset[in
     machine = travel.machine
     if _is_in_runtime(travel):
         _leave_runtime(travel)
-        if machine.pc not in goals:
-            step_over(travel, code)
-        return
-    traps = goals | calls | {address for address in code.returns if _is_here(travel, address)}
+        if machine.pc in goals:
+            return
+    traps = goals | calls | _here(travel, code.returns)
     while machine.pc not in code.returns:
         if machine.pc in calls:
-            _cross_call(travel)
+            _cross_call(travel, code)
         else:
             travel.forward_to(traps)
         if machine.pc in goals:
@@ -97,35 +100,57 @@ def _advance(travel: Travel, code: CodeMap, goals: set[int], calls: frozenset[in
     travel.forward_one()
 
 
-def _cross_call(travel: Travel) -> None:
-    """Deeper calls come back to the same instruction, but with less stack."""
+def _cross_call(travel: Travel, code: CodeMap) -> None:
+    """To where this call has returned, and no further than the end of its statement.
+
+    Every deeper call comes back to the same instruction, with less stack, and each would be a stop.
+    So where the result goes straight into the frame, we wait for that store, which happens once.
+    """
     machine = travel.machine
     after, stack_pointer = machine.pc + WORD_SIZE, machine.registers[STACK]
+    offset = _next_store_in_frame(code, after)
     while True:
-        travel.forward_to({after})
+        if offset is None:
+            travel.forward_to({after})
+        else:
+            travel.forward_to(NOWHERE, {stack_pointer + offset})
         if machine.registers[STACK] >= stack_pointer:
             return
 
 
+def _next_store_in_frame(code: CodeMap, address: int) -> int | None:
+    """Its offset from `$30`, if it comes in this statement and before any jump."""
+    while address not in code.entries and (instruction := code.instructions.get(address)):
+        if instruction.name == "sw" and instruction.s == STACK:
+            return instruction.i
+        if instruction.name in ("beq", "bne", "jr", "jalr") or instruction.d == STACK:
+            break
+        [address] = successors(address, instruction)
+    return None
+
+
 def _calls_to_cross(travel: Travel, code: CodeMap) -> frozenset[int]:
     """Those that may run this routine again. WLP4 has no mutual recursion."""
-    routine = travel.program.routine_at(travel.machine.pc)
-    if routine is None:
-        return frozenset(code.calls)
-    return frozenset(
-        call for call, to in code.calls.items() if to == routine.start and _is_here(travel, call)
-    )
+    routine = _procedure(travel)
+    calls = _here(travel, code.calls)
+    return frozenset(call for call in calls if not routine or code.calls[call] == routine.start)
 
 
-def _is_here(travel: Travel, address: int) -> bool:
-    """Whether it is in the routine that is running. Assembly is all one."""
-    return travel.program.routine_at(address) is travel.program.routine_at(travel.machine.pc)
+def _here(travel: Travel, addresses: Iterable[int]) -> set[int]:
+    """Those in the procedure that is running. Assembly is all one."""
+    routine = _procedure(travel)
+    return {at for at in addresses if not routine or routine.start <= at < routine.end}
+
+
+def _procedure(travel: Travel) -> Routine | None:
+    """The one that is running, or that has called the runtime."""
+    machine = travel.machine
+    last_call = machine.registers[RETURN_ADDRESS] - WORD_SIZE
+    return travel.program.routine_at(last_call if _is_in_runtime(travel) else machine.pc)
 
 
 def _is_in_runtime(travel: Travel) -> bool:
-    return travel.program.runtime_start < travel.machine.pc < travel.machine.code_end or (
-        travel.program.is_compiled and travel.machine.pc == travel.program.runtime_start
-    )
+    return travel.program.runtime_start <= travel.machine.pc < travel.machine.code_end
 
 
 def _leave_runtime(travel: Travel) -> None:

@@ -27,15 +27,15 @@ class Travel:
         self._traps = breakpoints.traps if breakpoints else NOWHERE
         self._watches = breakpoints.watches if breakpoints else NOWHERE
 
-    def forward_to(self, goals: Set[int]) -> None:
-        """By at least one instruction."""
-        traps = self._traps | goals
+    def forward_to(self, goals: Set[int], stores: Set[int] = NOWHERE) -> None:
+        """By at least one instruction, to before one of `goals` or after one of `stores`."""
+        traps, watches = self._traps | goals, self._watches | stores
         while True:
-            stop = self.timeline.forward(None, traps, self._watches, self._interrupted)
-            self._attend(stop, forwards=True)
-            if self.machine.pc in goals:
-                return
             self._pause_if_asked()
+            stop = self.timeline.forward(None, traps, watches, self._interrupted)
+            self._attend(stop, forwards=True)
+            if self._has_arrived(stop, goals, stores):
+                return
 
     def forward_one(self) -> None:
         stop = self.timeline.forward(1, self._traps, self._watches, self._interrupted)
@@ -45,18 +45,21 @@ class Travel:
         """To before one of `goals`, or after a store to one of `stores`."""
         traps, watches = self._traps | goals, self._watches | stores
         while True:
+            self._pause_if_asked()
             stop = self.timeline.backward(traps, watches, self._interrupted)
             self._attend(stop, forwards=False)
-            if self.machine.pc in goals or (stop.reason == "watch" and stop.address in stores):
+            if self._has_arrived(stop, goals, stores):
                 return
             if stop.reason == "start":
                 raise Stopped(Event("entry"))
-            self._pause_if_asked()
 
     def back_one(self) -> None:
         if self.machine.steps == 0:
             raise Stopped(Event("entry"))
         self.timeline.seek(self.machine.steps - 1)
+
+    def _has_arrived(self, stop: Stop, goals: Set[int], stores: Set[int]) -> bool:
+        return self.machine.pc in goals or (stop.reason == "watch" and stop.address in stores)
 
     def _pause_if_asked(self) -> None:
         if self._interrupted and self._interrupted():

@@ -1,0 +1,276 @@
+import io
+import random
+from itertools import islice
+
+import pytest
+
+from wlp4_server.debugging.control.breakpoints import Request
+from wlp4_server.debugging.control.debugger import Debugger
+from wlp4_server.debugging.control.loading import LaunchFailed
+
+FIB = """\
+int fib(int n) {
+  int r = 1;
+  if (n > 1) {
+    r = fib(n - 1) + fib(n - 2);
+  } else {
+  }
+  return r;
+}
+int wain(int a, int b) {
+  // a comment
+  a = fib(a);
+  println(a);
+  return a / b;
+}
+"""
+LOOPS = """\
+int down(int n) { while (n > 0) { n = n - 1; } return n; }
+int twice(int n) { int m = 0; m = n + n; return m; }
+int wain(int a, int b) {
+  int* p = NULL;
+  p = new int[2];
+  while (b < a) {
+    *p = twice(b)
+      + twice(getchar())
+      + down(2);
+    if (down(1) == b % 2) { putchar(65); } else {
+      println(*p);
+    }
+    b = b + 1;
+  }
+  delete [] p;
+  return b;
+}
+"""
+ASSEMBLY = """\
+.import print
+sw $31, -4($30)
+lis $4
+.word 4
+sub $30, $30, $4
+lis $5
+.word count
+jalr $5
+lis $6
+.word print
+jalr $6
+add $30, $30, $4
+lw $31, -4($30)
+jr $31
+count:
+beq $1, $0, done
+sw $31, -4($30)
+sub $30, $30, $4
+sub $1, $1, $4
+jalr $5
+add $30, $30, $4
+lw $31, -4($30)
+done: jr $31
+"""
+
+
+def debug(text, *args, lines=(), **options):
+    """Stopped on entry."""
+    path = "p.asm" if text is ASSEMBLY else "p.wlp4"
+    debugger = Debugger(path, args, io.BytesIO(b"abcd"), io.BytesIO(), text=text, **options)
+    debugger.set_line_breakpoints(lines)
+    assert debugger.start(stop_on_entry=True).reason == "entry"
+    return debugger
+
+
+def stack(debugger):
+    return [frame.line for frame in debugger.frames()]
+
+
+def value(debugger, text):
+    return int(debugger.inspector.evaluate(text, next(debugger.frames())).value)
+
+
+def visit(debugger, *moves):
+    return [(debugger.resume(how), stack(debugger))[1] for how in moves]
+
+
+def values_at_stops(debugger, text, how="continue"):
+    found = []
+    while debugger.resume(how).reason.endswith("breakpoint"):
+        found.append(value(debugger, text))
+    return found
+
+
+def state(debugger):
+    machine = debugger.timeline.machine
+    return machine.steps, machine.pc, list(machine.registers), machine.memory[-64:].tolist()
+
+
+def test_entry_has_the_parameters_in_place():
+    debugger = debug(FIB, 5, 7)
+    assert (stack(debugger), value(debugger, "a"), value(debugger, "b")) == ([11], 5, 7)
+
+
+def test_breakpoints_move_to_code():
+    points = debug(FIB, 1, 1).set_line_breakpoints(map(Request, [1, 5, 10, 14]))
+    assert [point.line for point in points] == [2, 7, 11, None]
+    assert not points[-1].verified
+
+
+@pytest.mark.parametrize("request_", [Request(3, "m > 1"), Request(3, None, "often")])
+def test_a_bad_condition_is_refused_with_a_reason(request_):
+    [point] = debug(FIB, 1, 1).set_line_breakpoints([request_])
+    assert not point.verified
+    assert (request_.condition or request_.hit_condition) in point.message
+
+
+def test_a_line_is_not_entered_again_by_a_return():
+    assert values_at_stops(debug(FIB, 4, 1, lines=[Request(4)]), "n") == [4, 3, 2, 2]
+
+
+def test_a_statement_over_several_lines_is_entered_once():
+    assert values_at_stops(debug(LOOPS, 3, 0, lines=[Request(8)]), "b") == [0, 1, 2]
+
+
+def test_a_loop_on_one_line_hits_each_turn_but_its_function_once():
+    assert values_at_stops(debug(LOOPS, 1, 0, lines=[Request(1)]), "n") == [2, 1, 0, 1, 0]
+    debugger = debug(LOOPS, 1, 0)
+    debugger.set_function_breakpoints([Request("down")])
+    assert values_at_stops(debugger, "n") == [2, 1]
+    assert values_at_stops(debugger, "n", "reverse-continue") == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("condition", "hits", "expected"),
+    [
+        ("b % 2 == 1", None, [1, 3, 5]),
+        (None, "3", [2]),
+        (None, ">= 5", [4, 5]),
+        ("b > 0", "% 2", [2, 4]),
+    ],
+)
+def test_conditions_hold_in_both_directions(condition, hits, expected):
+    debugger = debug(LOOPS, 6, 0, lines=[Request(13, condition, hits)])
+    assert values_at_stops(debugger, "b") == expected
+    assert values_at_stops(debugger, "b", "reverse-continue") == expected[::-1]
+    assert values_at_stops(debugger, "b") == expected
+
+
+def test_log_messages_are_printed_once():
+    logged = []
+    debugger = debug(LOOPS, 2, 0, lines=[Request(13, log_message="b={b}")], log=logged.append)
+    reasons = [debugger.resume(how).reason for how in ("continue", "reverse-continue", "continue")]
+    assert (reasons, logged) == (["exited", "entry", "exited"], ["b=0", "b=1"])
+
+
+def test_steps_under_recursion():
+    assert visit(debug(FIB, 4, 1), "in", "over", "over", "in", "over", "over", "over", "out") == [
+        *([2, 11], [3, 11], [4, 11], [2, 4, 11], [3, 4, 11], [4, 4, 11], [7, 4, 11], [4, 11])
+    ]
+
+
+def test_a_breakpoint_inside_a_call_that_is_stepped_over():
+    debugger = debug(FIB, 4, 1, lines=[Request(7, "n == 2")])
+    assert debugger.resume("over").reason == "breakpoint"
+    assert stack(debugger) == [7, 4, 4, 11]
+
+
+def test_a_recursive_call_is_crossed_in_a_few_runs(monkeypatch):
+    debugger = debug(FIB, 14, 1)
+    visit(debugger, "in", "over", "over")
+    runs, forward = [], debugger.timeline.forward
+    monkeypatch.setattr(debugger.timeline, "forward", lambda *a: runs.append(a) or forward(*a))
+    assert visit(debugger, "over") == [[7, 11]]
+    assert value(debugger, "r") == 610
+    assert len(runs) < 10
+
+
+@pytest.mark.parametrize(("text", "args"), [(FIB, (4, 1)), (LOOPS, (3, 0)), (ASSEMBLY, (8, 0))])
+def test_steps_forward_and_back_restore_the_state(text, args):
+    chance = random.Random(8)
+    debugger, states = debug(text, *args), []
+    for _ in range(40):
+        if not debugger.timeline.machine.halted:
+            states.append(state(debugger))
+            debugger.resume(chance.choice(["in", "in", "in", "over"]))
+    for expected in reversed(states):
+        debugger.resume("back")
+        assert state(debugger) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "args", "ins"),
+    [(FIB, (5, 1), 0), (FIB, (5, 1), 1), (LOOPS, (3, 0), 0), (ASSEMBLY, (8, 0), 0)],
+)
+def test_back_undoes_over_however_the_place_was_reached(text, args, ins):
+    debugger, states = debug(text, *args), []
+    visit(debugger, *["in"] * ins)
+    depth = len(stack(debugger))
+    while len(stack(debugger)) == depth:
+        states.append(state(debugger))
+        debugger.resume("over")
+    debugger.timeline.seek(states.pop()[0])
+    visit(debugger, "instruction", "instruction back")
+    for expected in reversed(states):
+        debugger.resume("back")
+        assert state(debugger) == expected
+
+
+def test_a_fault_can_be_left_backwards():
+    debugger = debug(FIB, 2, 0)
+    assert debugger.resume("continue")[:2] == ("fault", "division by zero")
+    assert visit(debugger, "back", "back") == [[13], [12]]
+
+
+def test_the_end():
+    debugger = debug(FIB, 4, 1)
+    assert debugger.resume("out").return_value == 5
+    assert visit(debugger, "back") == [[13]]
+
+
+@pytest.mark.parametrize(("name", "expected"), [("m", [0, 6]), ("n", [])])
+def test_a_data_breakpoint_ends_with_its_frame(name, expected):
+    debugger = debug(LOOPS, 6, 3, lines=[Request(2)])
+    debugger.resume("continue")
+    debugger.set_line_breakpoints([])
+    address = debugger.inspector.evaluate(name, next(debugger.frames())).address
+    debugger.set_data_breakpoints([Request(address)])
+    assert values_at_stops(debugger, name) == expected
+    assert values_at_stops(debugger, name, "reverse-continue") == expected[::-1]
+
+
+def test_an_instruction_breakpoint():
+    debugger = debug(FIB, 2, 1)
+    address = debugger.program.routines[1].start
+    debugger.set_instruction_breakpoints([Request(address)])
+    assert debugger.resume("continue").reason == "instruction breakpoint"
+    assert debugger.timeline.machine.pc == address
+
+
+def test_pause():
+    assert debug(LOOPS, 10**9, 0).resume("continue", lambda: True).reason == "pause"
+
+
+def test_assembly_is_stepped_by_calls_and_returns():
+    debugger = debug(ASSEMBLY, 12, 0)
+    debugger.set_function_breakpoints([Request("count", "$1 == 8")])
+    assert visit(debugger, "continue") == [[16, 20, 8]]
+    assert [frame.routine.name for frame in debugger.frames()] == ["count", "count", "main"]
+    assert visit(debugger, *["over"] * 7) == [[n, 20, 8] for n in range(17, 24)]
+    assert visit(debugger, "out", "out", "in", "in") == [[21, 8], [9], [11], [12]]
+
+
+def test_frames_are_found_lazily():
+    debugger = debug(FIB, 300, 1, lines=[Request(7)])
+    debugger.resume("continue")
+    assert [frame.line for frame in islice(debugger.frames(), 3)] == [7, 4, 4]
+
+
+@pytest.mark.parametrize(
+    ("text", "args", "message"),
+    [
+        (None, (1, 2), "cannot read"),
+        (FIB.replace("a / b", "c"), (1, 2), "p.wlp4:13:10: error"),
+        (FIB, (1,), "two integers"),
+    ],
+)
+def test_a_bad_launch(tmp_path, text, args, message):
+    with pytest.raises(LaunchFailed, match=message):
+        Debugger(str(tmp_path / "p.wlp4"), args, io.BytesIO(), io.BytesIO(), text=text)
