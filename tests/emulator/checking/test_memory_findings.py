@@ -1,6 +1,7 @@
 """Each statement of a case is on its own line, and `wain` has the first."""
 
 import io
+from contextlib import suppress
 
 import pytest
 
@@ -8,6 +9,7 @@ import wlp4
 from tests.backend.running import build
 from wlp4.emulator.checking.checker import MemoryChecker
 from wlp4.emulator.session import launch
+from wlp4.emulator.traps import Trapped, Traps
 
 HELPERS = (
     "int id(int x) { return x; } int get(int* p) { int y = 7; return *p; } "
@@ -124,3 +126,22 @@ def test_single_steps_and_snapshots_find_the_same_and_go_past_it():
     found, leaks = findings(10_000)
     assert (len(found), len(leaks)) == (1, 2)
     assert findings(1) == findings(7) == (found, leaks)
+
+
+def test_a_trap_never_leaves_the_checker_ahead_of_the_machine():
+    program = build(source(LINKED + "k = 0 - k; k = 0 - k; p = p + k; k = *(p + 3);"))
+    machine = launch(program, [1], io.BytesIO(), io.BytesIO())
+    top = machine.registers[30]
+    machine.traps = Traps(watches=frozenset(range(top - 64, top, 4)))
+    checker, finding = MemoryChecker(program, machine), None
+    while not (finding or machine.halted):
+        with suppress(Trapped):
+            finding = checker.run(10_000)
+    assert "index 3 of a block of 3 ints, allocated at line 3" in finding.message
+
+
+def test_a_long_list_is_one_leak_lost_with_its_head():
+    build_list = "while (n < 3002) { p = new int[1]; *p = k; k = p - a; n = n + 1; } "
+    [leak] = run(build_list + "p = NULL; k = 0; n = 0;").leaks
+    assert leak.line == 7
+    assert "3000 blocks (3000 ints), allocated at line 2" in leak.message

@@ -19,6 +19,8 @@ from wlp4.emulator.interpreter import interpret
 from wlp4.emulator.machine import Machine
 from wlp4.mips.instructions import HALT_ADDRESS, MEMORY_SIZE, WORD_SIZE, signed
 
+__all__ = ["Finding", "MemoryChecker"]
+
 _DECIDES_WHAT_FOLLOWS = frozenset({"jump", "move stack"})
 _ENDS_A_STRETCH = frozenset({"call", "return", "load far"})  # Reading input may be interrupted.
 
