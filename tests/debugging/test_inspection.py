@@ -309,3 +309,19 @@ def test_disassembly_is_the_same_from_any_address(stopped):
     compiled = disassemble(stopped.program, stopped.machine, 0, len(stopped.program.lines))
     assert compiled[0].label == "wain"
     assert ".word f" in [row.text for row in compiled]
+
+
+def test_expressions_agree_with_the_compiled_program():
+    choose = random.Random(2)
+
+    def expression(depth):
+        if depth == 0:
+            return choose.choice(["n", "*a", "*(a + 1)", "(a + n - a)", "7", "2147483647"])
+        operator, left = choose.choice("+-*/%"), expression(depth - 1)
+        right = choose.choice(["*a", "n"]) if operator in "/%" else expression(depth - 1)
+        return f"({left} {operator} {right})"
+
+    for _ in range(30):
+        text = expression(4)
+        run = Run(f"int wain(int* a, int n) {{\nreturn {text}; }}", (-5, -(2**31)), "return")
+        assert run(text).value == str(run.result()), text

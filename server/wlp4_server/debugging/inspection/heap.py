@@ -1,11 +1,11 @@
 """The blocks of the runtime's heap, read from their headers (see heap.asm)."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
 from wlp4.backend.runtime import alloc_module, heap_bounds
 from wlp4.emulator.machine import Machine
-from wlp4.mips.instructions import MEMORY_SIZE, WORD_SIZE, signed
+from wlp4.mips.instructions import MEMORY_SIZE, WORD_SIZE
 
 _SMALLEST_BLOCK = 16
 
@@ -18,35 +18,42 @@ class Block(NamedTuple):
 
 
 class Heap(NamedTuple):
-    blocks: list[Block]
-    """In order of address, as far as the headers make sense."""
+    """There may be half a million blocks, so it keeps plain addresses, in order."""
+
+    edges: list[int]
+    """Where each block starts, as far as the headers make sense, and then where the next would."""
+    in_use: list[int]
     damaged: range = range(0)
     """From the first header that has been overwritten to the end of the heap."""
 
     def block_at(self, address: int) -> Block | None:
-        """The place just past a block's end counts as part of it."""
-        index = bisect_right(self.blocks, address, key=lambda block: block.address) - 1
-        if index < 0:
+        """The place just past a block's end, which is the next header, counts as part of it."""
+        index = bisect_right(self.edges, address)
+        if not 0 < index < len(self.edges):
             return None
-        block = self.blocks[index]
-        return block if address <= block.address + WORD_SIZE * block.length else None
+        start, following = self.edges[index - 1 : index + 1]
+        is_free = bisect_left(self.in_use, start) == bisect_right(self.in_use, start)
+        return Block(start, (following - start) // WORD_SIZE - 1, is_free)
 
 
 def walk_heap(machine: Machine) -> Heap:
     """Every step moves forward and stays in the heap, whatever the program has written there."""
-    memory = machine.memory
+    words = machine.memory.cast("B").cast("i")
     address, end = _extent(machine)
-    blocks: list[Block] = []
+    edges, in_use = [address], list[int]()
+    header = words[address // WORD_SIZE - 1]
     while address < end:
-        size = abs(signed(memory[address // WORD_SIZE - 1]))
-        if size < _SMALLEST_BLOCK or size % WORD_SIZE or address + size > end:
-            return Heap(blocks, range(address - WORD_SIZE, end))
-        # Only the next header says if this block is free, so it must be a header to be believed.
-        following = signed(memory[(address + size) // WORD_SIZE - 1])
-        is_free = following < 0 and memory[(address + size) // WORD_SIZE - 2] == size
-        blocks.append(Block(address, size // WORD_SIZE - 1, is_free))
-        address += size
-    return Heap(blocks)
+        size = abs(header)
+        following = address + size
+        if size < _SMALLEST_BLOCK or size % WORD_SIZE or following > end:
+            return Heap(edges, in_use, range(address - WORD_SIZE, end))
+        # The next header says if this block is free. An overrun may say so too, but will not
+        # have left the size in the block's last word.
+        header = words[following // WORD_SIZE - 1]
+        if header >= 0 or words[following // WORD_SIZE - 2] != size:
+            in_use.append(address)
+        edges.append(address := following)
+    return Heap(edges, in_use)
 
 
 def _extent(machine: Machine) -> tuple[int, int]:
@@ -58,4 +65,6 @@ def _extent(machine: Machine) -> tuple[int, int]:
         return 0, 0
     start, first_end = heap_bounds(0, heap_bytes=0)
     first = table + first_end - start - WORD_SIZE  # In a heap of no bytes, it is the last word.
+    if first >= MEMORY_SIZE:
+        return 0, 0
     return first, min(table + machine.memory[table // WORD_SIZE], MEMORY_SIZE - WORD_SIZE)

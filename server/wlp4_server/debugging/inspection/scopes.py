@@ -66,14 +66,15 @@ def _stack(state: State, frame: Frame | None) -> Children:
 
 def _heap(state: State, frame: Frame | None) -> Children:
     """The blocks in use, and last, where the heap is damaged, if it is."""
-    blocks = [block for block in state.heap.blocks if not block.is_free]
-    damaged = state.heap.damaged
+    blocks, damaged = state.heap.in_use, state.heap.damaged
 
     def row(index: int) -> Variable:
         if index == len(blocks):
             text = "damaged: this header was overwritten, so the blocks from here on are unknown"
             return Variable(f"{damaged.start:#010x}", text, memory=damaged.start)
-        address, length, _ = blocks[index]
+        block = state.heap.block_at(blocks[index])
+        assert block is not None
+        address, length, _ = block
         return Variable(
             f"{address:#010x}",
             f"{rows.preview(state, address, length)} (room for {length:,})",
@@ -81,5 +82,5 @@ def _heap(state: State, frame: Frame | None) -> Children:
             children=rows.elements(state, frame, address, length),
         )
 
-    position_of = rows.number_in(lambda address: bisect_left(blocks, (address,)))
+    position_of = rows.number_in(lambda address: bisect_left(blocks, address))
     return Children(len(blocks) + bool(damaged), row, frame, True, position_of)

@@ -107,12 +107,12 @@ class State:
 
     @cached_property
     def heap(self) -> Heap:
-        return walk_heap(self.machine) if self.program.heap_size else Heap([])
+        return walk_heap(self.machine) if self.program.heap_size else Heap([], [])
 
     @cached_property
     def heap_high_water(self) -> int:
         """No block has ever reached past this address."""
-        return self.heap.blocks[0].address + peak_heap(self.machine.memory, self.machine.code_end)
+        return self.heap.edges[0] + peak_heap(self.machine.memory, self.machine.code_end)
 
 
 def is_word(address: int) -> bool:
