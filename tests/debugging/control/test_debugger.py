@@ -274,3 +274,20 @@ def test_frames_are_found_lazily():
 def test_a_bad_launch(tmp_path, text, args, message):
     with pytest.raises(LaunchFailed, match=message):
         Debugger(str(tmp_path / "p.wlp4"), args, io.BytesIO(), io.BytesIO(), text=text)
+
+
+@pytest.mark.parametrize("depth", [0, 1, 3])
+def test_scouting_stops_in_the_same_call_and_shows_nothing_beyond(depth):
+    statement = "if (fib(n - 1) + fib(n - 2) > 0) { r = 1; } else {}"
+    text = FIB.replace("r = fib(n - 1) + fib(n - 2);", statement)
+    text = text.replace("return r;", "if (n > 11) { println(n); } else {} return r;")
+    output = io.BytesIO()
+    debugger = Debugger("p.wlp4", (15, 1), io.BytesIO(), output, text=text)
+    debugger.start(stop_on_entry=True)
+    visit(debugger, *["in", "over", "over"] * (depth + 1))
+    assert visit(debugger, "over") == [[7, *[4] * depth, 11]]
+    assert value(debugger, "n") == 15 - depth
+    assert (
+        output.getvalue().split()
+        == {0: b"12 13 12 14 12 13", 1: b"12 13 12", 3: b""}[depth].split()
+    )

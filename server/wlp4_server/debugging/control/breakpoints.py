@@ -78,7 +78,9 @@ class Breakpoints:
     ) -> list[Breakpoint]:
         """All of one kind. Editors send unchanged ones again: those keep their ids and counts."""
         old = {each.request: each for each in self._all if each.kind == kind}
-        new = [old.pop(each, None) or self._create(kind, each, place) for each in requests]
+        new = [
+            old.pop(each) if each in old else self._create(kind, each, place) for each in requests
+        ]
         self._all = [each for each in self._all if each.kind != kind] + new
         self._at = {}
         for each in self._all:

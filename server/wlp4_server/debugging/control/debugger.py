@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import BinaryIO
 
 from wlp4.backend.call_stack import Frame, walk_stack
+from wlp4.backend.registers import RETURN_ADDRESS, STACK
 from wlp4.backend.runtime import DEFAULT_HEAP
 from wlp4.emulator.console import Sink
 from wlp4.emulator.recording.timeline import Timeline
@@ -54,6 +55,7 @@ class Debugger:
         self._assembly_stack = None if self.document else AssemblyStack(self.program, self._code)
         self.inspector = Inspector(self.timeline, self.program, args)
         self._breakpoints = Breakpoints(self.inspector, self._innermost_procedure, log)
+        self._latest_frame: tuple[tuple[int, int, int], Frame | None] | None = None
         self._entry_step = 0
         self._trail: list[int] = []
         """The steps that the latest unbroken series of steps by line set out from."""
@@ -120,8 +122,14 @@ class Debugger:
         return self._breakpoints.replace("data breakpoint", requests, self._place_on_word)
 
     def _innermost_procedure(self) -> Frame | None:
-        frames = self.frames() if self.document else ()
-        return next((frame for frame in frames if not frame.routine.is_runtime), None)
+        """A condition asks at every pass, so what the walk finds at an instruction is kept."""
+        machine = self.timeline.machine
+        place = machine.pc, machine.registers[STACK], machine.registers[RETURN_ADDRESS]
+        if self._latest_frame is None or self._latest_frame[0] != place:
+            frames = self.frames() if self.document else ()
+            frame = next((each for each in frames if not each.routine.is_runtime), None)
+            self._latest_frame = place, frame
+        return self._latest_frame[1]
 
     def _move(self, how: How, travel: Travel) -> None:
         match how:

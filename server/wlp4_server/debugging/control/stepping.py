@@ -1,12 +1,16 @@
 """Steps by line. A call is crossed in one run, never an instruction at a time."""
 
 from collections.abc import Iterable
+from itertools import count
 
 from wlp4.backend.program import Routine
 from wlp4.backend.registers import RETURN_ADDRESS, STACK
 from wlp4.mips.instructions import WORD_SIZE
 from wlp4_server.debugging.control.code_map import CodeMap, successors
+from wlp4_server.debugging.control.scouting import approach_return
 from wlp4_server.debugging.control.travel import NOWHERE, Travel
+
+_STOPS_BEFORE_SCOUTING = 50
 
 
 def step_in(travel: Travel, code: CodeMap) -> None:
@@ -105,11 +109,15 @@ def _cross_call(travel: Travel, code: CodeMap) -> None:
 
     Every deeper call comes back to the same instruction, with less stack, and each would be a stop.
     So where the result goes straight into the frame, we wait for that store, which happens once.
+    Otherwise, once the stops prove many, we scout ahead.
     """
     machine = travel.machine
     after, stack_pointer = machine.pc + WORD_SIZE, machine.registers[STACK]
     offset = _next_store_in_frame(code, after)
-    while True:
+    routine = _procedure(travel)
+    for stops in count():
+        if routine and stops == _STOPS_BEFORE_SCOUTING:
+            approach_return(travel, code, routine, stack_pointer)
         if offset is None:
             travel.forward_to({after})
         else:

@@ -33,13 +33,19 @@ class Travel:
         while True:
             self._pause_if_asked()
             stop = self.timeline.forward(None, traps, watches, self._interrupted)
-            self._attend(stop, forwards=True)
+            self.attend(stop, forwards=True)
             if self._has_arrived(stop, goals, stores):
                 return
 
     def forward_one(self) -> None:
         stop = self.timeline.forward(1, self._traps, self._watches, self._interrupted)
-        self._attend(stop, forwards=True)
+        self.attend(stop, forwards=True)
+
+    def scout(self, steps: int, goals: Set[int], stores: Set[int]) -> Stop:
+        """Forwards, leaving the caller to `attend` to the stop or to take the run back."""
+        self._pause_if_asked()
+        traps, watches = self._traps | goals, self._watches | stores
+        return self.timeline.forward(steps, traps, watches, self._interrupted)
 
     def back_to(self, goals: Set[int], stores: Set[int] = NOWHERE) -> None:
         """To before one of `goals`, or after a store to one of `stores`."""
@@ -47,7 +53,7 @@ class Travel:
         while True:
             self._pause_if_asked()
             stop = self.timeline.backward(traps, watches, self._interrupted)
-            self._attend(stop, forwards=False)
+            self.attend(stop, forwards=False)
             if self._has_arrived(stop, goals, stores):
                 return
             if stop.reason == "start":
@@ -65,7 +71,7 @@ class Travel:
         if self._interrupted and self._interrupted():
             raise Stopped(Event("pause"))
 
-    def _attend(self, stop: Stop, forwards: bool) -> None:
+    def attend(self, stop: Stop, forwards: bool) -> None:
         machine = self.machine
         if stop.reason == "interrupted":
             raise Stopped(Event("pause"))
