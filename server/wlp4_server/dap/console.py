@@ -49,11 +49,11 @@ class Output:
         elif self._logged == _MOST_LOGGED + 1:
             self.say("Further log messages are left out until the program stops.")
 
-    def say(self, line: str, category: str = "console", **place: object) -> None:
+    def say(self, text: str, category: str = "console", **place: object) -> None:
         """The debugger's own words, which start on a line of their own."""
         start = "\n" if self._is_mid_line else ""
         self._is_mid_line = False
-        self._connection.event("output", category=category, output=f"{start}{line}\n", **place)
+        self._connection.event("output", category=category, output=f"{start}{text}\n", **place)
 
     def _show(self, block: bytes, final: bool = False) -> None:
         if text := self._decoder.decode(block, final):

@@ -43,9 +43,7 @@ def end(session: "Session", run: Run, event: Event) -> None:
     else:
         for leak in run.timeline.checker.leaks() if run.timeline.checker else ():
             _say_at(session, run, leak.line, f"warning: {leak.message}", "stderr")
-        session.output.say(
-            f"wain returned {status}" if run.program.is_compiled else f"$3 = {status}"
-        )
+        session.output.say(f"wain returned {status}")
     session.connection.event("exited", exitCode=status)
     session.connection.event("terminated")
 

@@ -8,7 +8,6 @@ from wlp4_server.dap.arguments import Arguments, RequestError
 from wlp4_server.dap.console import Input, Output
 from wlp4_server.dap.coordinates import read_name
 from wlp4_server.debugging.control.debugger import Debugger
-from wlp4_server.debugging.inspection.inspector import Inspector
 
 
 class Run:
@@ -37,7 +36,7 @@ class Run:
             check_memory=self.checks_memory,
         )
         self.program, self.timeline = self.debugger.program, self.debugger.timeline
-        self.inspector = Inspector(self.timeline, self.program, args)
+        self.inspector = self.debugger.inspector
 
 
 def _integer(position: int, value: object) -> int:

@@ -104,6 +104,7 @@ class Session:
     def _make_move(self, run: Run, move: Move) -> None:
         self._moving, self._moved_at = run, time.monotonic()
         self.has_new_breakpoints = False
+        origin = run.timeline.machine.steps
         try:
             if move == "start":
                 self.move = "continue"
@@ -114,13 +115,16 @@ class Session:
             logging.exception("%s failed", move)
             self.output.say(f"The debugger failed: {error!r}", "stderr")
             event, self.wants_pause = Event("pause"), True
-        if self.run is run and not self.has_left and not self._carries_on(event):
+        if self.run is not run or self.has_left:
+            return
+        if event.reason == "pause" and not self.wants_pause:
+            # A move takes its breakpoints as it sets out, so it sets out again when they change.
+            if self.move not in ("continue", "reverse-continue"):
+                run.timeline.seek(origin)
+        elif event.reason != "memory" or "memory" in self.filters:
             self._conclude(run, event)
-
-    def _carries_on(self, event: Event) -> bool:
-        if event.reason == "memory":
-            return "memory" not in self.filters and self.move == "continue"
-        return event.reason == "pause" and not self.wants_pause
+        elif self.move != "continue":
+            self._conclude(run, Event("step"))
 
     def _conclude(self, run: Run, event: Event) -> None:
         is_stuck = self.move == "continue" and self._faulted_at == run.timeline.machine.steps
@@ -146,6 +150,5 @@ class Session:
         return self._must_stop()
 
     def _must_stop(self) -> bool:
-        # A move takes its breakpoints as it sets out, so it sets out again when they change.
-        is_outdated = self.has_new_breakpoints and self.move in ("continue", "reverse-continue")
-        return self.wants_pause or self.has_left or self.run is not self._moving or is_outdated
+        is_outdated = self.has_new_breakpoints or self.run is not self._moving
+        return self.wants_pause or self.has_left or is_outdated

@@ -16,7 +16,7 @@ _CAPABILITIES: Json = {
         {
             "filter": "memory",
             "label": "Memory errors",
-            "description": "Stop at a misuse of memory, and list leaks at the end. Runs are slower.",
+            "description": "Stop at a misuse of memory, and list leaks. Runs are slower.",
             "default": False,
         },
     ],
