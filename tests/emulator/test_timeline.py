@@ -80,7 +80,7 @@ def executed(machine):
 
 @pytest.mark.parametrize("seed", range(SEEDS // 2))
 def test_k_steps_forward_and_k_back_restore_the_state(tier, seed, monkeypatch):
-    monkeypatch.setattr(timeline_module, "CHECKPOINT_SECONDS", 0 if seed % 3 else 60)
+    monkeypatch.setattr(timeline_module, "CHECKPOINT_SECONDS", 60)
     monkeypatch.setattr(checkpoints, "MOST_CHECKPOINTS", 4)
     rng = random.Random(seed)
     program, args, stdin = random_run(seed)
@@ -99,6 +99,8 @@ def test_k_steps_forward_and_k_back_restore_the_state(tier, seed, monkeypatch):
         assert seen.setdefault(start, state(machine)) == state(machine)
         timeline.forward(rng.choice((1, 5, 100, 3000)))
         assert seen.setdefault(machine.steps, state(machine)) == state(machine)
+        if rng.random() < 0.5:
+            timeline.checkpoints.save()
         for step in start, rng.choice(list(seen)), max(seen):
             timeline.seek(step)
             assert state(machine) == seen[step]
@@ -277,7 +279,6 @@ def test_further_steps_back_replay_little(monkeypatch):
 
 
 def test_checkpoints_keep_to_their_budget_and_still_reach_the_start(monkeypatch):
-    monkeypatch.setattr(timeline_module, "CHECKPOINT_SECONDS", 0)
     monkeypatch.setattr(checkpoints, "MOST_BYTES", 4 * 2**20)
     timeline = timeline_of(
         """lis $4/.word 4096/lis $5/.word 0x100000/again: add $1, $5, $0
@@ -287,6 +288,7 @@ def test_checkpoints_keep_to_their_budget_and_still_reach_the_start(monkeypatch)
     for _ in range(30):
         states[timeline.machine.steps] = state(timeline.machine)
         timeline.forward(1100)
+        timeline.checkpoints.save()
         assert 2**20 <= timeline.checkpoints.size <= 4 * 2**20
     for step in sorted(states, reverse=True):
         timeline.seek(step)

@@ -112,7 +112,6 @@ class Tiers:
             return False
         traps = machine.traps
         if traps and (not given.has_breakpoints or (traps.watches and not given.has_watches)):
-            self.has_watched |= bool(traps.watches)
             entries = set(self.entries)
             self.drop_translation()
             self.translate(entries, forced=self.mode == "always")
@@ -209,6 +208,7 @@ class Tiers:
         if blocks and self.engine:
             machine.fence = max(machine.fence, WORD_SIZE * max(b.end for b in blocks.values()))
             read, written = registers_of(blocks.values())
+            self.has_watched |= bool(machine.traps and machine.traps.watches)
             # A debugger goes back to before a register was set, and lets the user change it.
             steady = set() if machine.traps else read - written - self.varying
             given = Assumptions(

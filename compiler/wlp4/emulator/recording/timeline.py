@@ -261,5 +261,7 @@ class Timeline:
         self.checkpoints.save()
         self._saved_step, self._unsaved_seconds = self.machine.steps, 0.0
         self._clock = perf_counter()
-        if self.checker:  # Its snapshots grow with the heap, and must not take most of the time.
-            self._interval = max(CHECKPOINT_SECONDS, 2 * (self._clock - began))
+        # Costly checkpoints are made rarer: up to a point for the sake of going back quickly, but
+        # never so that they take most of the time, as the checker's might with a large heap.
+        cost = self._clock - began
+        self._interval = max(CHECKPOINT_SECONDS, min(8 * cost, 2 * CHECKPOINT_SECONDS), 2 * cost)

@@ -186,5 +186,6 @@ class StepWriter:
             f"  (i32.store8 offset={layout.OUTPUT} {count} {value})"
             f"  {set_cell(layout.OUTPUT_COUNT, f'(i32.add {count} {const(1)})')})"
             f" (else {self.leave_if(outside_memory(address))} {self.leave_if(is_code)}"
-            f"  {self._check_watch(address, 0)} (i32.store offset={layout.GUEST} {address} {value})))"
+            f"  {self._check_watch(address, 0)}"
+            f"  (i32.store offset={layout.GUEST} {address} {value})))"
         )

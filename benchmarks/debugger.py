@@ -1,0 +1,164 @@
+"""Recording and going back, beside an ordinary run of the same program, as Markdown.
+
+    python -m benchmarks.debugger [--steps 1e9] [--only TEXT]
+
+Each program has a process of its own, whose peak size is reported. Times are the processor's, so
+that a busy machine does not change them, and include translation. It needs a POSIX system.
+The exit status is 1 if a target is missed.
+"""
+
+import argparse
+import gc
+import io
+import json
+import random
+import resource
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks import emulator_workloads as workloads
+from wlp4.backend.driver import compile_program
+from wlp4.backend.runtime import DEFAULT_HEAP
+from wlp4.emulator.recording.timeline import Timeline
+from wlp4.emulator.session import launch
+from wlp4.semantics.document import Document
+
+PROGRAMS = Path(__file__).resolve().parent / "programs"
+LEAST_SPEED = 0.5
+MOST_MEGABYTES = 500
+MOST_STEP_BACK_MS = 200
+
+REWRITING = """\
+int wain(int length, int rounds) {
+  int* block = NULL;
+  int i = 0;
+  block = new int[length];
+  while (rounds > 0) {
+    i = 0;
+    while (i < length) { *(block + i) = rounds + i; i = i + 16; }
+    rounds = rounds - 1;
+  }
+  return i;
+}
+"""
+REWRITTEN_BYTES = 12 * 2**20
+
+
+class Work(NamedTuple):
+    text: str
+    args: list[int]
+    heap_size: int = DEFAULT_HEAP
+
+
+class Figures(NamedTuple):
+    plain_seconds: float
+    speed: float
+    watching_speed: float
+    first_back_ms: float
+    further_back_ms: float
+    reverse_seconds: float
+    megabytes: float
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--steps", type=float, default=1e9)
+    parser.add_argument("--only", default="", help="only the programs with this in their names")
+    options = parser.parse_args()
+    print(
+        "| Program | Ordinary run | Speed to a breakpoint | Speed with a watch | Slowest step back"
+        f" | Further steps back | Back to the start | Memory | Targets |\n{'|---' * 9}|"
+    )
+    all_met = True
+    for name, work in programs().items():
+        if options.only not in name:
+            continue
+        with ProcessPoolExecutor(1) as process:
+            figures = process.submit(measure, work, int(options.steps)).result()
+        met = (
+            figures.speed >= LEAST_SPEED
+            and figures.first_back_ms < MOST_STEP_BACK_MS
+            and figures.megabytes < MOST_MEGABYTES
+        )
+        row = "{:.2f} s | {:.2f}x | {:.2f}x | {:.0f} ms | {:.1f} ms | {:.2f} s | {:.0f} MB"
+        print(f"| {name} | {row.format(*figures)} | {'met' if met else 'MISSED'} |", flush=True)
+        all_met &= met
+    return 0 if all_met else 1
+
+
+def programs() -> dict[str, Work]:
+    """None of them ends."""
+    works = {}
+    for name, known in json.loads((PROGRAMS / "expected.json").read_text(encoding="utf-8")).items():
+        if not known["stdin"]:
+            text = (PROGRAMS / f"{name}.wlp4").read_text(encoding="utf-8")
+            works[name] = Work(workloads.repeated(text, known["array"], 2**30), known["args"])
+    heap_size = REWRITTEN_BYTES + 2**16
+    works["rewriting 12 MB"] = Work(REWRITING, [REWRITTEN_BYTES // 4, 2**30], heap_size)
+    return works
+
+
+def measure(work: Work, steps: int) -> Figures:
+    program = compile_program(Document(work.text), work.heap_size, "O0")
+    given = program, work.args, io.BytesIO(), Nowhere()
+    launch(*given).run(10**7)  # Pays for importing the translator.
+    plain = seconds(lambda: launch(*given).run(steps))
+
+    # wain's last line, and a word of code: neither is ever reached, so they are as far as can be.
+    wain = program.routines[0]
+    breakpoints, watches = {wain.end - 4}, {wain.start}
+    timeline = Timeline(*given)
+    machine = timeline.machine
+    recording = seconds(lambda: timeline.forward(steps, breakpoints))
+    if machine.steps != steps:
+        sys.exit(f"the program stopped after {machine.steps:,} steps")
+
+    addresses = range(program.address, program.runtime_start, 4)
+    lines = frozenset(a for a in addresses if program.line_at(a) != program.line_at(a - 4))
+    first, further, rng = [], [], random.Random(0)
+    for step in [steps, *(rng.randrange(steps) for _ in range(5))]:
+        timeline.seek(0)
+        timeline.seek(step)
+        first.append(seconds(lambda: timeline.backward(lines)))
+        further += [seconds(lambda: timeline.backward(lines)) for _ in range(20)]
+    timeline.seek(steps)
+    reverse = seconds(lambda: timeline.backward(breakpoints))
+    if machine.steps != 0:
+        sys.exit(f"going back stopped at step {machine.steps:,}")
+    timeline = Timeline(*given)
+    watching = seconds(lambda: timeline.forward(steps, breakpoints, watches))
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return Figures(
+        plain,
+        plain / recording,
+        plain / watching,
+        1000 * max(first),
+        1000 * statistics.mean(further),
+        reverse,
+        peak * (1 if sys.platform == "darwin" else 1024) / 1e6,
+    )
+
+
+def seconds(action: Callable[[], object]) -> float:
+    gc.collect()
+    began = time.process_time()
+    action()
+    return time.process_time() - began
+
+
+class Nowhere:
+    def write(self, block: bytes) -> None:
+        pass
+
+    def flush(self) -> None:
+        pass
+
+
+if __name__ == "__main__":
+    sys.exit(main())
