@@ -1,6 +1,7 @@
 """Tokens. The kind of a keyword or symbol is its own spelling."""
 
 from dataclasses import dataclass
+from operator import eq, ge, gt, le, lt, ne
 
 from wlp4.text.diagnostics import Span
 
@@ -8,7 +9,8 @@ KEYWORDS = frozenset(
     {"wain", "int", "if", "else", "while", "println", "putchar", "getchar", "return"}
     | {"NULL", "new", "delete"}
 )
-COMPARISONS = frozenset({"==", "!=", "<", "<=", ">", ">="})
+COMPARE = {"==": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
+COMPARISONS = frozenset(COMPARE)
 SYMBOLS = COMPARISONS | frozenset("(){}[]=,;&+-*/%")
 
 # The other kinds of WLP4. END marks where the parser's input stops.

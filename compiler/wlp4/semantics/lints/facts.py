@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Callable
 
+from wlp4.syntax.tokens import COMPARE
 from wlp4.syntax.tree import (
     Binary,
     Comparison,
@@ -45,12 +46,7 @@ _OPERATORS: dict[str, Callable[[int, int], int | None]] = {
     "*": operator.mul,
     "/": _quotient,
     "%": _remainder,
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
+    **COMPARE,
 }
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from wlp4.backend.call_stack import Frame
+from wlp4.syntax.tokens import COMPARE
 from wlp4_server.debugging.control.events import BreakpointKind, Event
 from wlp4_server.debugging.inspection.inspector import Inspector
 from wlp4_server.debugging.inspection.model import InspectionError
@@ -17,12 +18,7 @@ _HIT_CONDITION = re.compile(r"\s*(==?|[<>]=?|!=|%)?\s*([0-9]{1,18})\s*")
 _HIT_TESTS: dict[str | None, Callable[[int, int], bool]] = {
     None: operator.eq,
     "=": operator.eq,
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
+    **COMPARE,
     "%": lambda count, period: period > 0 and count % period == 0,
 }
 _PLACEHOLDER = re.compile(r"\{([^{}]+)\}")

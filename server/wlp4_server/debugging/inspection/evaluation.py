@@ -12,20 +12,13 @@ from wlp4.mips.editing.registers import register_number
 from wlp4.mips.instructions import INPUT_ADDRESS, OUTPUT_ADDRESS, WORD_MASK, WORD_SIZE, signed
 from wlp4.mips.operands import TokenError, word_value
 from wlp4.syntax import c_tree, tree
+from wlp4.syntax.tokens import COMPARE
 from wlp4.syntax.tree import Type
 from wlp4.text.diagnostics import quoted
 from wlp4_server.debugging.inspection.model import InspectionError
 from wlp4_server.debugging.inspection.state import Slot, State, is_word
 
 _ARITHMETIC = {"+": Op.ADD, "-": Op.SUB, "*": Op.MUL, "/": Op.DIV, "%": Op.REM}
-_COMPARISONS = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 _BITWISE = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
 _SHIFTS = {"<<": operator.lshift, ">>": operator.rshift}
 _UNARY: dict[str, Callable[[int], int]] = {
@@ -62,7 +55,7 @@ class Evaluator:
             case tree.Comparison():
                 left, right = self.value(node.left), self.value(node.right)
                 mask = WORD_MASK if Type.POINTER in (left.type, right.type) else -1
-                compare = _COMPARISONS[node.operator.kind]
+                compare = COMPARE[node.operator.kind]
                 return Value(int(compare(left.number & mask, right.number & mask)))
             case tree.Binary():
                 links = node.chain()
