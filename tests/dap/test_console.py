@@ -41,9 +41,11 @@ def test_a_step_waits_for_input(editor):
     editor.start(ECHO, 3)
     editor.stop()
     editor.ask("next")
+    editor.wait_for_output("waiting for input")
     editor.break_at()
     type_line(editor, "A")
     assert editor.stop() == ("step", 4)
+    assert [editor.go("stepBack")[1] for _ in range(2)] == [3, 2]
 
 
 def test_of_a_flood_the_start_and_the_end_are_shown(editor):

@@ -92,7 +92,7 @@ class Debugger:
             event = Event("entry")
         if how not in ("in", "over"):
             self._trail.clear()
-        elif self.timeline.machine.steps > origin:
+        elif self.timeline.machine.steps > origin and origin not in self._trail[-1:]:
             self._trail.append(origin)
         return event
 
