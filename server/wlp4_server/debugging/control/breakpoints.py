@@ -15,8 +15,8 @@ from wlp4_server.debugging.inspection.inspector import Inspector
 from wlp4_server.debugging.inspection.model import InspectionError
 
 _HIT_CONDITION = re.compile(r"\s*(==?|[<>]=?|!=|%)?\s*([0-9]{1,18})\s*")
-_HIT_TESTS: dict[str | None, Callable[[int, int], bool]] = {
-    None: operator.eq,
+_HIT_TESTS: dict[str, Callable[[int, int], bool]] = {
+    "": operator.eq,
     "=": operator.eq,
     **COMPARE,
     "%": lambda count, period: period > 0 and count % period == 0,
@@ -136,7 +136,7 @@ class Breakpoints:
             if forwards and (not point.hits or point.hits[-1] < step):
                 point.hits.append(step)
             count = bisect_left(point.hits, step) + 1
-            if not _HIT_TESTS[match[1]](count, int(match[2])):
+            if not _HIT_TESTS[match[1] or ""](count, int(match[2])):
                 return False
         if log_message:
             text = _PLACEHOLDER.sub(self._fill, log_message)
