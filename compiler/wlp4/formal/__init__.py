@@ -1,0 +1,1 @@
+"""Regular expressions, automata, grammars and parse tables. Private."""
