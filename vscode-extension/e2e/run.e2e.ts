@@ -20,6 +20,14 @@ const DIVIDE = `int wain(int a, int b) {
 }
 `;
 
+const LEAKY = `int wain(int a, int b) {
+  int* p = NULL;
+  p = new int[a];
+  p = NULL;
+  return b;
+}
+`;
+
 const ENDLESS = `int wain(int a, int b) {
   while (a != b) {
     println(777);
@@ -48,6 +56,16 @@ test("a fault links to its line", async (code) => {
   await code.terminalRow(/fault:.*zero/).waitFor();
   await code.followTerminalLink("divide.wlp4:3");
   await code.seeCursor(3, 3);
+});
+
+test("with memory checked, a leak links to its line", async (code) => {
+  await code.configure({ "wlp4.checkMemory": true });
+  await code.open("leaky.wlp4", LEAKY);
+  await code.press("Control+Alt+r");
+  await code.answer("3 0");
+  await code.followTerminalLink("leaky.wlp4:4");
+  await code.seeCursor(4, 3);
+  await code.seeProblems({ errors: 0, warnings: 1 });
 });
 
 test("Stop ends an endless println, and the next run works", async (code) => {

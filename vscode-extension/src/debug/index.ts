@@ -22,7 +22,10 @@ export function registerDebugger(context: vscode.ExtensionContext, server: Serve
         complete(given, folder, server, context.workspaceState),
     }),
     vscode.debug.registerDebugAdapterDescriptorFactory(DEBUG_TYPE, {
-      createDebugAdapterDescriptor: () => adapter(server, context.extensionPath),
+      createDebugAdapterDescriptor: async (session) => {
+        if (!session.configuration.noDebug) await showDebugView();
+        return adapter(server, context.extensionPath);
+      },
     }),
     vscode.debug.registerDebugAdapterTrackerFactory(DEBUG_TYPE, {
       createDebugAdapterTracker: () => ({
@@ -42,6 +45,13 @@ async function debugInEmulator(target?: unknown): Promise<void> {
   if (document) {
     const folder = vscode.workspace.getWorkspaceFolder(document.uri);
     await vscode.debug.startDebugging(folder, configurationFor(document));
+  }
+}
+
+/** VS Code would open it at the first stop, but then leaves the variables folded away. */
+async function showDebugView(): Promise<void> {
+  if (vscode.workspace.getConfiguration("debug").get("openDebug") !== "neverOpen") {
+    await vscode.commands.executeCommand("workbench.view.debug");
   }
 }
 

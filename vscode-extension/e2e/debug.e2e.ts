@@ -1,0 +1,73 @@
+import { test, type Workbench } from "./harness/index.ts";
+
+const DIVIDE = `int divide(int top, int bottom) {
+  return top / bottom;
+}
+
+int wain(int a, int b) {
+  int total = 0;
+  int* p = NULL;
+  p = &total;
+  total = a + b;
+  println(total);
+  return divide(total, b - 7);
+}
+`;
+
+function seeVariable(code: Workbench, name: string, value: number): Promise<void> {
+  const row = new RegExp(`^\\s*${name}\\s*=\\s*${value}\\s*$`);
+  return code.see(".debug-variables .monaco-list-row", row);
+}
+
+async function stopDebugging(code: Workbench): Promise<void> {
+  await code.press("Shift+F5");
+  await code.page.locator(".debug-toolbar").waitFor({ state: "hidden" });
+  await code.command("Debug: Remove All Breakpoints");
+  await code.command("View: Toggle Panel Visibility");
+}
+
+test("F5 stops at a breakpoint, steps both ways and explains a fault", async (code) => {
+  await code.open("debugged.wlp4", DIVIDE);
+  await code.goTo(9, 1);
+  await code.press("F9");
+  await code.see(".codicon-debug-breakpoint");
+  await code.press("F5");
+  await code.answer("5 7");
+  await seeVariable(code, "a", 5);
+  await seeVariable(code, "total", 0);
+
+  await code.press("F10");
+  await seeVariable(code, "total", 12);
+  await code.seeCursor(10);
+  await code.find('.debug-toolbar [aria-label^="Step Back"]').click();
+  await seeVariable(code, "total", 0);
+  await code.seeCursor(9);
+
+  await code.press("F5");
+  await code.see(".exception-widget", /zero/);
+  await code.seeCursor(2);
+  await code.see(".debug-call-stack .monaco-list-row", "wain");
+  await code.see(".repl .value", /^12\s*$/);
+  await stopDebugging(code);
+});
+
+test("the Debug lens debugs an untitled program, and Restart takes up an edit", async (code) => {
+  await code.open("first.wlp4", DIVIDE); // A new window may not have the command yet.
+  await code.command("WLP4: New Program");
+  await code.see(".tab.active", "Untitled");
+  await code.see(".codelens-decoration a", "Debug");
+  await code.goTo(5, 1);
+  await code.press("F9");
+  await code.find(".codelens-decoration a", "Debug").click();
+  await code.answer("2 3");
+  await seeVariable(code, "sum", 0);
+  await code.seeCursor(5);
+
+  await code.goTo(3, 13);
+  await code.press("Delete");
+  await code.type("9");
+  await code.press("Control+Shift+F5");
+  await seeVariable(code, "sum", 9);
+  await stopDebugging(code);
+  await code.command("View: Revert and Close Editor");
+});
