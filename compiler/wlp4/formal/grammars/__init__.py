@@ -1,0 +1,1 @@
+"""Context-free grammars: their sets, transformations, derivations and LL(1) parsing."""

@@ -1,0 +1,133 @@
+"""Nullable, FIRST and FOLLOW, and the shortest string that each symbol derives."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Set
+from dataclasses import dataclass
+
+from wlp4.formal.grammars.grammar import Grammar
+
+
+@dataclass(frozen=True)
+class Sets:
+    """`first` and `follow` have the nonterminals as keys. FIRST omits ε: see `nullable`."""
+
+    nullable: frozenset[str]
+    first: Mapping[str, frozenset[str]]
+    follow: Mapping[str, frozenset[str]]
+
+    def first_of(self, symbols: Iterable[str]) -> frozenset[str]:
+        """FIRST of a string of terminals and nonterminals."""
+        leading = leading_symbols(symbols, self.nullable)
+        return frozenset().union(*(self.first.get(symbol, (symbol,)) for symbol in leading))
+
+    def all_nullable(self, symbols: Iterable[str]) -> bool:
+        return self.nullable.issuperset(symbols)
+
+
+def compute_sets(grammar: Grammar) -> Sets:
+    """FOLLOW of the start symbol holds `grammar.end`."""
+    nullable = nullable_symbols(grammar)
+    first = _first_sets(grammar, nullable)
+    return Sets(nullable, first, _follow_sets(grammar, nullable, first))
+
+
+def nullable_symbols(grammar: Grammar) -> frozenset[str]:
+    return frozenset(s for s, best in shortest_yields(grammar).items() if best.length == 0)
+
+
+def leading_symbols(symbols: Iterable[str], nullable: Set[str]) -> Iterator[str]:
+    """The symbols that can come first: those up to and including one that is not nullable."""
+    for symbol in symbols:
+        yield symbol
+        if symbol not in nullable:
+            return
+
+
+@dataclass(frozen=True)
+class Yield:
+    """A shortest terminal string: its length, and the right side that derives it."""
+
+    length: int
+    right: tuple[str, ...] | None  # None for a terminal
+
+
+def shortest_yields(grammar: Grammar) -> dict[str, Yield]:
+    """For each symbol that derives a terminal string, a shortest one (Knuth's algorithm)."""
+    best = {terminal: Yield(1, None) for terminal in grammar.terminals}
+    unknown = [set(rule.right).difference(best) for rule in grammar.rules]
+    waiting = defaultdict(list)
+    for number, symbols in enumerate(unknown):
+        for symbol in symbols:
+            waiting[symbol].append(number)
+    ready = sorted((len(r.right), n) for n, r in enumerate(grammar.rules) if not unknown[n])
+    while ready:
+        length, number = heapq.heappop(ready)
+        left, right = grammar.rules[number]
+        if left in best:
+            continue
+        best[left] = Yield(length, right)
+        for user in waiting[left]:
+            unknown[user].remove(left)
+            if not unknown[user]:
+                total = sum(best[symbol].length for symbol in grammar.rules[user].right)
+                heapq.heappush(ready, (total, user))
+    return best
+
+
+def shortest_string(symbols: Iterable[str], yields: Mapping[str, Yield]) -> Iterator[str]:
+    """A shortest terminal string from `symbols`; lazily, since it can be exponentially long."""
+    pending = list(symbols)[::-1]
+    while pending:
+        symbol = pending.pop()
+        best = yields[symbol]
+        if best.right is None:
+            yield symbol
+        elif best.length:
+            pending.extend(reversed(best.right))
+
+
+def _first_sets(grammar: Grammar, nullable: Set[str]) -> dict[str, frozenset[str]]:
+    first: dict[str, set[str]] = {symbol: set() for symbol in grammar.nonterminals}
+    heirs = defaultdict(set)
+    for left, right in grammar.rules:
+        for symbol in leading_symbols(right, nullable):
+            if symbol in first:
+                heirs[symbol].add(left)
+            else:
+                first[left].add(symbol)
+    return _propagate(first, heirs)
+
+
+def _follow_sets(
+    grammar: Grammar, nullable: Set[str], first: Mapping[str, frozenset[str]]
+) -> dict[str, frozenset[str]]:
+    follow: dict[str, set[str]] = {symbol: set() for symbol in grammar.nonterminals}
+    follow[grammar.start].add(grammar.end)
+    heirs = defaultdict(set)
+    for left, right in grammar.rules:
+        after: frozenset[str] = frozenset()
+        can_be_last = True
+        for symbol in reversed(right):
+            if symbol in follow:
+                follow[symbol] |= after
+                if can_be_last:
+                    heirs[left].add(symbol)
+            if symbol not in nullable:
+                after, can_be_last = frozenset(), False
+            after = after.union(first.get(symbol, (symbol,)))
+    return _propagate(follow, heirs)
+
+
+def _propagate(
+    sets: dict[str, set[str]], heirs: Mapping[str, set[str]]
+) -> dict[str, frozenset[str]]:
+    """Grow the sets until each symbol's heirs have all that it has."""
+    news = {symbol: set(members) for symbol, members in sets.items() if members}
+    while news:
+        symbol, members = news.popitem()
+        for heir in heirs.get(symbol, ()):
+            if gained := members - sets[heir]:
+                sets[heir] |= gained
+                news.setdefault(heir, set()).update(gained)
+    return {symbol: frozenset(members) for symbol, members in sets.items()}
