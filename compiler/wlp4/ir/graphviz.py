@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from wlp4.ir.code import Module, Procedure
 from wlp4.ir.printer import format_instruction
+from wlp4.text.graphviz import escaped
 
 
 def format_flow_graphs(module: Module) -> str:
@@ -15,20 +16,14 @@ def format_flow_graphs(module: Module) -> str:
 
 
 def _cluster(procedure: Procedure) -> Iterator[str]:
-    nodes = {
-        block: f'"{_escaped(f"{procedure.name}.{block.label}")}"' for block in procedure.blocks
-    }
-    yield f'  subgraph "cluster_{_escaped(procedure.name)}" {{'
-    yield f'    label="{_escaped(procedure.name)}";'
+    nodes = {block: f'"{escaped(f"{procedure.name}.{block.label}")}"' for block in procedure.blocks}
+    yield f'  subgraph "cluster_{escaped(procedure.name)}" {{'
+    yield f'    label="{escaped(procedure.name)}";'
     for block, node in nodes.items():
         rows = [f"{block.label}:", *(f"  {format_instruction(i)}" for i in block.instructions)]
-        text = "".join(f"{_escaped(row)}\\l" for row in rows)  # \l ends a left-aligned row.
+        text = "".join(f"{escaped(row)}\\l" for row in rows)  # \l ends a left-aligned row.
         yield f'    {node} [label="{text}"];'
         styles = (' [label="yes"]', ' [label="no"]') if len(block.successors) == 2 else ("",)
         for target, style in zip(block.successors, styles, strict=False):
             yield f"    {node} -> {nodes[target]}{style};"
     yield "  }"
-
-
-def _escaped(text: str) -> str:
-    return text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")

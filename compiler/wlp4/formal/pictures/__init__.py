@@ -1,0 +1,1 @@
+"""Automata, item-set machines and parse trees as Graphviz pictures."""
