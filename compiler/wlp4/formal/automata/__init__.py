@@ -1,0 +1,1 @@
+"""Regular expressions, finite automata, scanning, and the `.dfa` files."""

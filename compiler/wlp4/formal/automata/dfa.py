@@ -1,0 +1,44 @@
+"""Deterministic finite automata."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+_NAME_NUMBER = re.compile(r"(?<=.)\.[0-9]+\Z")
+
+
+class Dfa(NamedTuple):
+    """States are numbered from 0, the start. A missing transition rejects."""
+
+    names: Sequence[str]
+    moves: Sequence[Mapping[str, int]]
+    """For each state, where each symbol leads. A symbol is a character or a whole word."""
+    accepting: Mapping[int, str]
+    """The kind of token that each accepting state gives; "" where kinds do not matter."""
+    alphabet: Sequence[str]
+
+    def accepts(self, symbols: Iterable[str]) -> bool:
+        state = 0
+        for symbol in symbols:
+            if symbol not in self.moves[state]:
+                return False
+            state = self.moves[state][symbol]
+        return state in self.accepting
+
+
+def state_names(count: int, accepting: Mapping[int, str]) -> list[str]:
+    """Numbers, except that states which give a token are named after it: `ID`, `ID.2`."""
+    uses: Counter[str] = Counter()
+    names = []
+    for state in range(count):
+        name = accepting.get(state) or str(state)
+        uses[name] += 1
+        names.append(name if uses[name] == 1 else f"{name}.{uses[name]}")
+    return names
+
+
+def with_kinds_from_names(dfa: Dfa) -> Dfa:
+    """A file has no place for token kinds but in the names that `state_names` gives."""
+    kinds = {s: kind or _NAME_NUMBER.sub("", dfa.names[s]) for s, kind in dfa.accepting.items()}
+    return dfa._replace(accepting=kinds)

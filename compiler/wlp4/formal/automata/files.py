@@ -1,0 +1,279 @@
+"""Reads the three forms of `.dfa` file, telling them apart by content."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from wlp4.formal.automata.dfa import Dfa
+from wlp4.formal.automata.spelling import escape, unescape
+from wlp4.formal.limits import MAX_TRANSITIONS
+from wlp4.text.buffer import LINE_BREAK
+from wlp4.text.diagnostics import Diagnostic, Related, Severity, Span, has_errors, quoted
+from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_WARNINGS
+
+Form = Literal["sectioned", "alphabet-free", "counted"]
+HEADERS = (".ALPHABET", ".STATES", ".TRANSITIONS", ".INPUT")
+EMPTY = ".EMPTY"
+_FIELD = re.compile(r"\S+")
+
+
+class Occurrence(NamedTuple):
+    """A state or symbol where the file names it. A range is one occurrence, as it is written."""
+
+    role: Literal["state", "symbol"]
+    name: str
+    span: Span
+    declares: bool
+
+
+class DfaFile(NamedTuple):
+    form: Form
+    dfa: Dfa
+    inputs: Sequence[Sequence[str]] = ()
+    occurrences: Sequence[Occurrence] = ()
+
+
+def read_dfa(text: str) -> tuple[DfaFile | None, list[Diagnostic]]:
+    """Despite errors, gives what could be read if that has a state: check the diagnostics."""
+    reader = _Reader(text)
+    try:
+        reader.read()
+    except _CannotGoOnError as stop:
+        reader.diagnostics.append(stop.args[0])
+    diagnostics = sorted(reader.diagnostics, key=lambda diagnostic: diagnostic.span)
+    if reader.states:
+        return reader.result(), diagnostics
+    if not has_errors(diagnostics):
+        end = len(text.rstrip())
+        diagnostics.append(Diagnostic("no-states", "a DFA needs a start state", Span(end, end)))
+    return None, diagnostics
+
+
+class _Field(NamedTuple):
+    text: str
+    span: Span
+
+
+class _Line(NamedTuple):
+    fields: list[_Field]
+    span: Span
+    """Without the line's ending."""
+
+
+class _CannotGoOnError(Exception):
+    """Holds the diagnostic after which the rest of the file cannot be understood."""
+
+
+def _lines(text: str) -> Iterator[_Line]:
+    start = 0
+    for end, following in [*(m.span() for m in LINE_BREAK.finditer(text)), (len(text), 0)]:
+        if start < end or following:
+            fields = [_Field(m[0], Span(*m.span())) for m in _FIELD.finditer(text, start, end)]
+            yield _Line(fields, Span(start, end))
+        start = following
+
+
+class _Reader:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.lines = _lines(text)
+        self.form: Form = "sectioned"
+        self.alphabet: set[str] = set()
+        self.states: dict[str, Span] = {}
+        self.start: str | None = None
+        self.accepting: set[str] = set()
+        self.moves: dict[str, dict[str, tuple[str, Span]]] = {}
+        self.spelled_out = 0
+        self.inputs: list[Sequence[str]] = []
+        self.occurrences: list[Occurrence] = []
+        self.diagnostics: list[Diagnostic] = []
+        self.reported = {"error": 0, "warning": 0}
+
+    def read(self) -> None:
+        first = _FIELD.search(self.text)
+        if first is None:
+            return
+        if first[0].isdecimal():
+            self.form = "counted"
+            self.counted()
+        elif first[0] in HEADERS[:2]:
+            self.form = "sectioned" if first[0] == ".ALPHABET" else "alphabet-free"
+            self.sections(HEADERS[HEADERS.index(first[0]) :])
+        else:
+            message = "a DFA starts with `.ALPHABET`, `.STATES` or the number of its symbols"
+            self.report("not-a-dfa", message, Span(*first.span()))
+
+    def result(self) -> DfaFile:
+        names = sorted(self.states, key=lambda name: name != self.start)
+        numbers = {name: number for number, name in enumerate(names)}
+        moves = [{s: numbers[to] for s, (to, _) in self.moves[name].items()} for name in names]
+        accepting = {numbers[name]: "" for name in names if name in self.accepting}
+        dfa = Dfa(names, moves, accepting, sorted(self.alphabet))
+        return DfaFile(self.form, dfa, self.inputs, self.occurrences)
+
+    def sections(self, headers: Sequence[str]) -> None:
+        section, expected = "", iter(headers)
+        for fields, _ in self.lines:
+            if not fields:
+                continue
+            first = fields[0]
+            if first.text in HEADERS:
+                section = next(expected)
+                if first.text != section or fields[1:]:
+                    message = f"expected `{section}` here, on a line of its own"
+                    raise _CannotGoOnError(Diagnostic("missing-section", message, first.span))
+                if section == ".INPUT":
+                    self.input_section()
+            elif section == ".ALPHABET":
+                for field in fields:
+                    self.alphabet.update(self.symbols(field, declares=True))
+            elif section == ".STATES":
+                for field in fields:
+                    self.marked_state(field)
+            else:
+                self.transition(fields)
+        if section not in (".TRANSITIONS", ".INPUT"):
+            end = len(self.text.rstrip())
+            message = f"the file ends before `{next(expected)}`"
+            self.report("missing-section", message, Span(end, end))
+
+    def input_section(self) -> None:
+        if self.form == "sectioned":
+            words = (field.text for line in self.lines for field in line.fields)
+            self.inputs += ("" if word == EMPTY else word for word in words)
+            return
+        strings: list[list[Span]] = [[]]
+        for fields, span in self.lines:
+            if [field.text for field in fields] == [".INPUT"]:
+                strings.append([])
+            else:
+                strings[-1].append(span)
+        for spans in strings:
+            whole = Span(spans[0].start, spans[-1].end) if spans else Span(0, 0)
+            written = "\n".join(self.text[start:end] for start, end in spans).rstrip()
+            self.inputs.append(self.unescaped(_Field(written, whole)))
+
+    def counted(self) -> None:
+        for _ in range(self.count("symbols")):
+            self.alphabet.update(self.symbols(self.item("a symbol"), declares=True))
+        for _ in range(self.count("states")):
+            self.declare_state(self.item("a state"))
+        self.start = self.state(self.item("the start state"))
+        for _ in range(self.count("accepting states")):
+            if name := self.state(self.item("an accepting state")):
+                self.accepting.add(name)
+        for _ in range(self.count("transitions")):
+            self.transition(self.next_fields("a transition"))
+        self.inputs += ([field.text for field in line.fields] for line in self.lines)
+
+    def next_fields(self, what: str) -> list[_Field]:
+        for line in self.lines:
+            if line.fields:
+                return line.fields
+        end = len(self.text.rstrip())
+        message = f"the file ends where {what} should be"
+        raise _CannotGoOnError(Diagnostic("wrong-count", message, Span(end, end)))
+
+    def item(self, what: str) -> _Field:
+        first, *rest = self.next_fields(what)
+        if rest:
+            message = f"expected {what} alone on this line; is a count above wrong?"
+            raise _CannotGoOnError(Diagnostic("wrong-count", message, rest[0].span))
+        return first
+
+    def count(self, what: str) -> int:
+        text, span = self.item(f"the number of {what}")
+        if not re.fullmatch(r"[0-9]{1,9}", text):
+            message = f"expected the number of {what}, not {quoted(text)}"
+            raise _CannotGoOnError(Diagnostic("wrong-count", message, span))
+        return int(text)
+
+    def marked_state(self, field: _Field) -> None:
+        name, (start, end) = field
+        if name.endswith("!") and name != "!":
+            field = _Field(name[:-1], Span(start, end - 1))
+            self.accepting.add(field.text)
+        self.declare_state(field)
+
+    def declare_state(self, field: _Field) -> None:
+        name, span = field
+        self.occurrences.append(Occurrence("state", name, span, name not in self.states))
+        if name in self.states:
+            first = Related(self.states[name], "it is first listed here")
+            message = f"the state {quoted(name)} is listed twice"
+            self.report("duplicate-state", message, span, first, severity="warning")
+        else:
+            self.states[name] = span
+            self.moves[name] = {}
+
+    def state(self, field: _Field) -> str | None:
+        name, span = field
+        self.occurrences.append(Occurrence("state", name, span, False))
+        if name in self.states:
+            return name
+        message = f"the state {quoted(name)} is not declared"
+        if name.removesuffix("!") in self.states:
+            message += "; `!` belongs only in `.STATES`"
+        self.report("undeclared-state", message, span)
+        return None
+
+    def transition(self, fields: list[_Field]) -> None:
+        if not fields[2:] or (self.form == "counted" and fields[3:]):
+            message = "a transition is a state, what it reads, and the next state"
+            self.report("invalid-transition", message, Span(fields[0].span[0], fields[-1].span[1]))
+            return
+        source, target = self.state(fields[0]), self.state(fields[-1])
+        for field in fields[1:-1]:
+            symbols = self.symbols(field, declares=False)
+            if self.form == "alphabet-free":
+                self.alphabet.update(symbols)
+            elif unknown := [symbol for symbol in symbols if symbol not in self.alphabet]:
+                message = f"{quoted(unknown[0])} is not in the alphabet"
+                self.report("undeclared-symbol", message, field.span)
+            if source and target:
+                self.connect(source, symbols, target, field.span)
+
+    def connect(self, source: str, symbols: list[str], target: str, span: Span) -> None:
+        row, move = self.moves[source], (target, span)
+        clashes = [symbol for symbol in symbols if row.setdefault(symbol, move)[0] != target]
+        if clashes:
+            other, place = row[clashes[0]]
+            message = f"{quoted(source)} has two transitions on {quoted(escape(clashes[0]))}"
+            first = Related(place, f"the first goes to {quoted(other)}")
+            self.report("duplicate-transition", message, span, first)
+
+    def symbols(self, field: _Field, *, declares: bool) -> list[str]:
+        text, span = field
+        self.occurrences.append(Occurrence("symbol", text, span, declares))
+        if self.form == "alphabet-free":
+            text = self.unescaped(field)
+            if not text.isascii():
+                self.report("invalid-symbol", f"{quoted(text)} is not ASCII", span)
+            if not text or not text.isascii():
+                return []
+        if self.form == "counted" or len(text) == 1:
+            return [text]
+        if text[1:-1] != "-" or text[0] > text[-1]:
+            message = f"{quoted(field.text)} is neither one character nor a rising range like `a-z`"
+            self.report("invalid-symbol", message, span)
+            return []
+        codes = range(ord(text[0]), ord(text[-1]) + 1)
+        self.spelled_out += len(codes)
+        if self.spelled_out > MAX_TRANSITIONS:
+            message = f"the ranges hold more than the limit of {MAX_TRANSITIONS:,} characters"
+            raise _CannotGoOnError(Diagnostic("too-many-transitions", message, span))
+        return list(map(chr, codes))
+
+    def unescaped(self, field: _Field) -> str:
+        try:
+            return unescape(field.text)
+        except ValueError as error:
+            self.report("invalid-escape", str(error), field.span)
+            return ""
+
+    def report(
+        self, code: str, message: str, span: Span, *related: Related, severity: Severity = "error"
+    ) -> None:
+        self.reported[severity] += 1
+        if self.reported[severity] <= (MAX_DIAGNOSTICS if severity == "error" else MAX_WARNINGS):
+            self.diagnostics.append(Diagnostic(code, message, span, severity, related))

@@ -1,0 +1,75 @@
+"""Hopcroft's minimisation."""
+
+from collections import defaultdict
+
+from wlp4.formal.automata.dfa import Dfa
+
+_Arrivals = list[list[tuple[str, int]]]
+"""For each state, the symbol and source of every transition into it."""
+
+
+def minimise(dfa: Dfa) -> Dfa:
+    """The smallest DFA that gives the same kinds for the same strings. It has no dead state.
+
+    States that are merged take the name of the first one reached.
+    """
+    block_of = {state: n for n, block in enumerate(equivalent_states(dfa)) for state in block}
+    kept = [0]
+    numbers = {block_of.get(0): 0}
+    moves: list[dict[str, int]] = []
+    for state in kept:  # It grows as we go.
+        moves.append({})
+        for symbol, target in sorted(dfa.moves[state].items()):
+            if target in block_of:
+                if block_of[target] not in numbers:
+                    numbers[block_of[target]] = len(kept)
+                    kept.append(target)
+                moves[-1][symbol] = numbers[block_of[target]]
+    accepting = {n: dfa.accepting[state] for n, state in enumerate(kept) if state in dfa.accepting}
+    return Dfa([dfa.names[state] for state in kept], moves, accepting, dfa.alphabet)
+
+
+def equivalent_states(dfa: Dfa) -> list[set[int]]:
+    """The states from which something is accepted, in blocks that no string tells apart."""
+    arrivals: _Arrivals = [[] for _ in dfa.moves]
+    for source, row in enumerate(dfa.moves):
+        for symbol, target in row.items():
+            arrivals[target].append((symbol, source))
+    by_kind: defaultdict[str | None, set[int]] = defaultdict(set)
+    for state in _live_states(dfa, arrivals):
+        by_kind[dfa.accepting.get(state)].add(state)
+
+    blocks = list(by_kind.values())
+    block_of = {state: n for n, block in enumerate(blocks) for state in block}
+    # Transitions may be missing, so no first block can be left out as implied by the others.
+    splitters = list(range(len(blocks)))
+    while splitters:
+        entering: defaultdict[str, list[int]] = defaultdict(list)
+        for state in blocks[splitters.pop()]:
+            for symbol, source in arrivals[state]:
+                entering[symbol].append(source)
+        for sources in entering.values():
+            touched: defaultdict[int, set[int]] = defaultdict(set)
+            for source in sources:
+                touched[block_of[source]].add(source)
+            for number, part in touched.items():
+                if len(part) < len(blocks[number]):
+                    # Only the smaller half moves and splits others: hence n log n.
+                    rest = blocks[number]
+                    rest -= part
+                    smaller, blocks[number] = sorted((part, rest), key=len)
+                    block_of.update(dict.fromkeys(smaller, len(blocks)))
+                    splitters.append(len(blocks))
+                    blocks.append(smaller)
+    return blocks
+
+
+def _live_states(dfa: Dfa, arrivals: _Arrivals) -> set[int]:
+    live = set(dfa.accepting)
+    pending = list(live)
+    while pending:
+        for _, source in arrivals[pending.pop()]:
+            if source not in live:
+                live.add(source)
+                pending.append(source)
+    return live

@@ -1,0 +1,163 @@
+"""Regular expressions, in the notation of Python's `re` less what is not regular.
+
+Open groups are kept in a list, so there is no limit on nesting.
+"""
+
+import re
+import string
+from typing import Literal, NamedTuple
+
+from wlp4.formal.limits import MAX_NFA_STATES, TooManyStatesError
+from wlp4.text.diagnostics import Diagnostic, Span, quoted
+
+ASCII = frozenset(map(chr, range(128)))
+_WIDEST_RANGE = 1024
+_CONTROLS = {"n": "\n", "r": "\r", "t": "\t", "f": "\f", "v": "\v"}
+_CLASSES = {
+    "d": frozenset(string.digits),
+    "s": frozenset(string.whitespace),
+    "w": frozenset(string.ascii_letters + string.digits + "_"),
+}
+_CLASSES |= {letter.upper(): ASCII - members for letter, members in _CLASSES.items()}
+_ANY = ASCII - {"\n"}
+_HEX_ESCAPE = re.compile(r"\\x([0-9a-fA-F]{2})")
+_REPETITION = re.compile(r"[*+?]|\{(?!\})([0-9]*)(,?)([0-9]*)\}")
+
+
+class Regex(NamedTuple):
+    operator: Literal["empty", "symbol", "sequence", "choice", "*", "+", "?"]
+    size: int
+    """The states that Thompson's construction adds after the one it starts from."""
+    parts: tuple["Regex", ...] = ()
+    symbols: frozenset[str] = frozenset()
+
+
+_EMPTY = Regex("empty", 1)
+
+
+class RegexError(ValueError):
+    def __init__(self, message: str, start: int, end: int) -> None:
+        super().__init__(message)
+        self.diagnostic = Diagnostic("invalid-regex", message, Span(start, end))
+
+
+def parse_regex(text: str) -> Regex:
+    """Raises `RegexError` or `TooManyStatesError`."""
+    enclosing: list[tuple[int, list[list[Regex]]]] = []
+    choices: list[list[Regex]] = [[]]
+    at, repeated = 0, False
+    while at < len(text):
+        end = at + 1
+        repetition = _REPETITION.match(text, at)
+        if repetition:
+            end = repetition.end()
+            if repeated:
+                raise RegexError("put a repetition in brackets to repeat it again", at, end)
+            if not choices[-1]:
+                raise RegexError(f"{quoted(repetition[0])} has nothing to repeat", at, end)
+            choices[-1].append(_repeat(choices[-1].pop(), repetition))
+        elif text[at] == "(":
+            end += 2 * text.startswith("?:", end)
+            enclosing.append((at, choices))
+            choices = [[]]
+        elif text[at] == ")":
+            if not enclosing:
+                raise RegexError("this `)` closes nothing; the character is `\\)`", at, end)
+            group = _choice(choices)
+            _, choices = enclosing.pop()
+            choices[-1].append(group)
+        elif text[at] == "|":
+            choices.append([])
+        elif text[at] == "ε":
+            choices[-1].append(_EMPTY)
+        else:
+            symbols, end = _atom(text, at)
+            choices[-1].append(Regex("symbol", 1, symbols=symbols))
+        at, repeated = end, repetition is not None
+    if enclosing:
+        opened = enclosing[-1][0]
+        raise RegexError("this `(` is never closed; the character is `\\(`", opened, opened + 1)
+    return _choice(choices)
+
+
+def check_nfa_size(states: int) -> None:
+    if states > MAX_NFA_STATES:
+        raise TooManyStatesError("the NFA", MAX_NFA_STATES)
+
+
+def _choice(choices: list[list[Regex]]) -> Regex:
+    parts = tuple(map(_sequence, choices))
+    if len(parts) == 1:
+        return parts[0]
+    return Regex("choice", sum(part.size + 1 for part in parts) + 1, parts)
+
+
+def _sequence(parts: list[Regex]) -> Regex:
+    if len(parts) <= 1:
+        return parts[0] if parts else _EMPTY
+    return Regex("sequence", sum(part.size for part in parts), tuple(parts))
+
+
+def _repeat(part: Regex, repetition: re.Match[str]) -> Regex:
+    def marked(operator: Literal["*", "+", "?"], inner: Regex) -> Regex:
+        return Regex(operator, inner.size + 2, (inner,))
+
+    match repetition[0]:
+        case "*" | "+" | "?" as operator:
+            return marked(operator, part)
+    low, comma, high = repetition.groups()
+    if max(len(low), len(high)) > len(str(MAX_NFA_STATES)):
+        raise TooManyStatesError("the NFA", MAX_NFA_STATES)
+    least = int(low or 0)
+    most = int(high) if high else least
+    if most < least:
+        raise RegexError("the smaller count must come first", *repetition.span())
+    check_nfa_size(most * part.size)
+    rest = [marked("*", part)] if comma and not high else []
+    for _ in range(most - least):  # As (a(a)?)?, whose subsets stay small, unlike those of a?a?.
+        rest = [marked("?", _sequence([part, *rest]))]
+    return _sequence([part] * least + rest)
+
+
+def _atom(text: str, at: int) -> tuple[frozenset[str], int]:
+    """The characters that the atom at `at` matches, and where it ends."""
+    if text[at] == ".":
+        return _ANY, at + 1
+    if text[at] in "^$":
+        message = f"the whole input is always matched; the character is `\\{text[at]}`"
+        raise RegexError(message, at, at + 1)
+    return _bracketed(text, at) if text[at] == "[" else _character(text, at)
+
+
+def _bracketed(text: str, opened: int) -> tuple[frozenset[str], int]:
+    negated = text.startswith("^", opened + 1)
+    first = at = opened + 1 + negated
+    members: set[str] = set()
+    while at < len(text):
+        if text[at] == "]" and at > first:
+            return ASCII - members if negated else frozenset(members), at + 1
+        low, end = _character(text, at)
+        members |= low
+        if text.startswith("-", end) and text[end + 1 : end + 2] not in ("", "]"):
+            high, end = _character(text, end + 1)
+            codes = range(ord(min(low)), ord(min(high)) + 1)
+            if len(low) > 1 or len(high) > 1 or not codes:
+                raise RegexError("a range goes from one character up to another", at, end)
+            if len(codes) > _WIDEST_RANGE:
+                raise RegexError(f"a range holds at most {_WIDEST_RANGE:,} characters", at, end)
+            members.update(map(chr, codes))
+        at = end
+    raise RegexError("this `[` is never closed; the character is `\\[`", opened, opened + 1)
+
+
+def _character(text: str, at: int) -> tuple[frozenset[str], int]:
+    if text[at] != "\\":
+        return frozenset(text[at]), at + 1
+    if code := _HEX_ESCAPE.match(text, at):
+        return frozenset(chr(int(code[1], 16))), code.end()
+    letter = text[at + 1 : at + 2]
+    if letter in _CLASSES:
+        return _CLASSES[letter], at + 2
+    if letter in _CONTROLS or (letter and not (letter.isascii() and letter.isalnum())):
+        return frozenset(_CONTROLS.get(letter, letter)), at + 2
+    raise RegexError(f"there is no escape {quoted(text[at : at + 2])}", at, at + 1 + len(letter))

@@ -1,0 +1,52 @@
+"""Token rules, and the scanner's DFA that they describe."""
+
+import re
+from collections.abc import Iterable
+
+from wlp4.formal.automata.dfa import Dfa, state_names
+from wlp4.formal.automata.minimise import minimise
+from wlp4.formal.automata.nfa import thompson
+from wlp4.formal.automata.regex import Regex, RegexError, parse_regex
+from wlp4.formal.automata.subsets import determinise
+from wlp4.text.diagnostics import Diagnostic, Span
+from wlp4.text.limits import MAX_DIAGNOSTICS
+
+_RULE = re.compile(r"(\S+)[ \t]*([^\r\n]*)")
+_KIND = re.compile(r"\??[^\W\d][\w-]*")
+
+
+def token_dfa(rules: Iterable[tuple[str, str]]) -> Dfa:
+    """The minimal DFA of (kind, expression) rules, highest priority first.
+
+    Raises `RegexError` or `TooManyStatesError`.
+    """
+    nfa = thompson([(kind, parse_regex(pattern)) for kind, pattern in rules])
+    return renamed(minimise(determinise(nfa)[0]))
+
+
+def renamed(dfa: Dfa) -> Dfa:
+    """With no gaps in the numbers where states were merged."""
+    return dfa._replace(names=state_names(len(dfa.moves), dfa.accepting))
+
+
+def read_rules(text: str) -> tuple[list[tuple[str, Regex]] | None, list[Diagnostic]]:
+    """Lines of a kind and its expression; `#` starts a comment line.
+
+    Raises `TooManyStatesError`.
+    """
+    rules, errors = [], []
+    for line in _RULE.finditer(text):
+        kind, pattern = line[1], line[2].rstrip()
+        if kind.startswith("#"):
+            continue
+        if not _KIND.fullmatch(kind) or not pattern:
+            message = "a rule is a token kind and an expression, as in `NUM [0-9]+`"
+            errors.append(Diagnostic("invalid-token-rule", message, Span(*line.span())))
+            continue
+        try:
+            rules.append((kind, parse_regex(pattern)))
+        except RegexError as error:
+            errors.append(error.diagnostic.shifted(line.start(2)))
+    if not rules and not errors:
+        errors.append(Diagnostic("invalid-token-rule", "there are no rules", Span(0, 0)))
+    return None if errors else rules, errors[:MAX_DIAGNOSTICS]
