@@ -22,7 +22,7 @@ function seeVariable(code: Workbench, name: string, value: number): Promise<void
 async function stopDebugging(code: Workbench): Promise<void> {
   await code.press("Shift+F5");
   await code.page.locator(".debug-toolbar").waitFor({ state: "hidden" });
-  await code.command("Debug: Remove All Breakpoints");
+  await code.command("Remove All Breakpoints");
   await code.command("View: Toggle Panel Visibility");
 }
 
