@@ -28,10 +28,11 @@ ACCEPT = Action("reduce", 0)
 class Table:
     """State 0 is the start state, and rule 0 is the start symbol's only rule.
 
-    `actions[state][symbol]` is the one thing to do; a missing state or symbol is an error. The
-    lookahead at the end of the input (`.ACCEPT` in a `.slr1` file) is the grammars' `END`. A table
-    with no action on `END` at all, as in a `.lr1` file, accepts once the stack spells rule 0.
+    `actions[state][symbol]` is the one thing to do; a missing state or symbol is an error. `end`
+    is the lookahead at the end of the input. A table with no action on it at all, as in a `.lr1`
+    file, accepts once the stack spells rule 0.
     """
 
     rules: tuple[Rule, ...]
     actions: Mapping[int, Mapping[str, Action]]
+    end: str = ".ACCEPT"
