@@ -1,0 +1,118 @@
+"""Derivations as lists of rules, to and from parse trees.
+
+A leftmost derivation is a tree's rules in preorder, as an LL parser applies them. A reversed
+rightmost derivation is its rules in postorder, as an LR parser reduces by them.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from wlp4.formal.grammars.grammar import Grammar, Rule, Tree
+
+
+class DerivationError(Exception):
+    """`step` indexes the step at fault; it is the number of steps if they stop too soon."""
+
+    def __init__(self, step: int, message: str) -> None:
+        super().__init__(message)
+        self.step = step
+
+
+def leftmost(tree: Tree) -> list[Rule]:
+    return [node.rule for node, _ in tree.walk() if node.children is not None]
+
+
+def reversed_rightmost(tree: Tree) -> list[Rule]:
+    rightmost, pending = [], [tree]
+    while pending:
+        node = pending.pop()
+        if node.children is not None:
+            rightmost.append(node.rule)
+            pending.extend(node.children)
+    return rightmost[::-1]
+
+
+def tree_from_leftmost(grammar: Grammar, steps: Sequence[Rule]) -> Tree:
+    """Check one whole leftmost derivation and build its tree, or raise `DerivationError`."""
+    tree, end = next_leftmost_tree(grammar, steps, 0)
+    if end < len(steps):
+        raise DerivationError(end, f"no nonterminal is left for `{steps[end]}` to expand")
+    return tree
+
+
+def next_leftmost_tree(grammar: Grammar, steps: Sequence[Rule], begin: int) -> tuple[Tree, int]:
+    """The tree of the derivation that starts at `steps[begin]`, and the index just past it."""
+    rules = set(grammar.rules)
+    unexpanded = [grammar.start]
+    index = begin
+    while unexpanded:
+        expected = unexpanded.pop()
+        if index == len(steps):
+            raise DerivationError(index, f"the derivation ends before `{expected}` is expanded")
+        step = steps[index]
+        if step not in rules:
+            raise _unknown_rule(grammar, step, index)
+        if step.left != expected:
+            role = "start symbol" if index == begin else "leftmost nonterminal"
+            raise DerivationError(index, f"`{step}` does not apply: the {role} is `{expected}`")
+        unexpanded.extend(s for s in reversed(step.right) if s in grammar.rules_of)
+        index += 1
+    subtrees: list[Tree] = []
+    for left, right in reversed(steps[begin:index]):
+        children = [subtrees.pop() if s in grammar.rules_of else Tree(s) for s in right]
+        subtrees.append(Tree(left, tuple(children)))
+    return subtrees[0], index
+
+
+def tree_from_reversed_rightmost(grammar: Grammar, steps: Sequence[Rule]) -> Tree:
+    """Check one reversed rightmost derivation and build its tree, or raise `DerivationError`."""
+    rules = set(grammar.rules)
+    subtrees: list[Tree] = []
+    for index, step in enumerate(steps):
+        if step not in rules:
+            raise _unknown_rule(grammar, step, index)
+        children = []
+        for symbol in reversed(step.right):
+            if symbol not in grammar.rules_of:
+                children.append(Tree(symbol))
+            elif subtrees and subtrees[-1].symbol == symbol:
+                children.append(subtrees.pop())
+            else:
+                found = f"`{subtrees[-1].symbol}`" if subtrees else "nothing"
+                raise DerivationError(
+                    index,
+                    f"`{step}` does not apply: it needs `{symbol}`"
+                    f" where the steps before it leave {found}",
+                )
+        subtrees.append(Tree(step.left, tuple(reversed(children))))
+    if len(subtrees) != 1 or subtrees[0].symbol != grammar.start:
+        last = " ".join(["..."] * (len(subtrees) > 5) + [tree.symbol for tree in subtrees[-5:]])
+        found = f"`{last}`" if last else "nothing"
+        raise DerivationError(
+            len(steps),
+            f"the derivation ends with {found}, not the start symbol `{grammar.start}` alone",
+        )
+    return subtrees[0]
+
+
+def _unknown_rule(grammar: Grammar, step: Rule, index: int) -> DerivationError:
+    message = f"`{step}` is not a rule of the grammar"
+    if step.left not in grammar.rules_of:
+        message += f": `{step.left}` is not a nonterminal"
+    elif strangers := [symbol for symbol in step.right if symbol not in grammar.symbols]:
+        message += f", which has no symbol `{strangers[0]}`"
+    return DerivationError(index, message)
+
+
+def sentential_forms(tree: Tree, *, rightmost: bool = False) -> Iterator[tuple[str, ...]]:
+    """The strings of the derivation, from the start symbol to the terminal string."""
+    direction = -1 if rightmost else 1
+    done: list[str] = []
+    pending = [tree]
+    yield (tree.symbol,)
+    while pending:
+        node = pending.pop()
+        if node.children is None:
+            done.append(node.symbol)
+        else:
+            pending.extend(node.children[::-direction])
+            yield (*done, *(later.symbol for later in reversed(pending)))[::direction]

@@ -1,0 +1,154 @@
+"""Finding and removing left recursion: direct, indirect, and hidden behind nullable symbols."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from wlp4.formal.grammars.draft import Alternative, Draft
+from wlp4.formal.grammars.grammar import Grammar
+from wlp4.formal.grammars.sets import leading_symbols, nullable_symbols
+from wlp4.formal.grammars.useless import TransformError, remove_unproductive, remove_unreachable
+
+MAX_SUBSTITUTED_SYMBOLS = 500_000
+
+# For each nullable nonterminal, alternatives that derive all its strings but the empty one.
+_NonEmpty = dict[str, list[Alternative]]
+
+
+def remove_left_recursion(grammar: Grammar) -> Grammar:
+    """The same language without left recursion, or a `TransformError`."""
+    if not left_recursive_groups(grammar):
+        return grammar
+    grammar = remove_unproductive(grammar)
+    result = _substitute_and_unroll(grammar, {})
+    if left_recursive_groups(result):
+        # The textbook's method looks only at first symbols, so a nullable one can defeat it.
+        result = _substitute_and_unroll(*_expose_hidden_recursion(grammar))
+    return remove_unreachable(result, grammar.nonterminals + grammar.terminals)
+
+
+def left_recursive_groups(grammar: Grammar) -> list[list[str]]:
+    """The left-recursive nonterminals in order of definition, grouped by shared cycles."""
+    nullable = nullable_symbols(grammar)
+    starts_with: dict[str, list[str]] = {symbol: [] for symbol in grammar.nonterminals}
+    starts: dict[str, list[str]] = {symbol: [] for symbol in grammar.nonterminals}
+    for left, right in grammar.rules:
+        for symbol in leading_symbols(right, nullable):
+            if symbol in starts:
+                starts_with[left].append(symbol)
+                starts[symbol].append(left)
+    # Kosaraju's algorithm for strongly connected components.
+    finished = list(_postorder(grammar.nonterminals, starts_with, set()))
+    seen: set[str] = set()
+    leader = {s: root for root in reversed(finished) for s in _postorder([root], starts, seen)}
+    groups: dict[str, list[str]] = {}
+    for symbol in dict.fromkeys(rule.left for rule in grammar.rules):
+        groups.setdefault(leader[symbol], []).append(symbol)
+    return [g for g in groups.values() if len(g) > 1 or g[0] in starts_with[g[0]]]
+
+
+def _postorder(
+    roots: Iterable[str], edges: Mapping[str, list[str]], seen: set[str]
+) -> Iterator[str]:
+    pending = [(root, False) for root in roots]
+    while pending:
+        symbol, is_finished = pending.pop()
+        if is_finished:
+            yield symbol
+        elif symbol not in seen:
+            seen.add(symbol)
+            pending.append((symbol, True))
+            pending.extend((target, False) for target in edges[symbol])
+
+
+class _Budget:
+    """Substitution can grow a grammar exponentially, so every alternative made is counted."""
+
+    def __init__(self) -> None:
+        self._spent = 0
+
+    def spend(self, symbol: str, alternatives: Iterable[Alternative]) -> list[Alternative]:
+        made = []
+        for alternative in alternatives:
+            self._spent += 1 + len(alternative)
+            if self._spent > MAX_SUBSTITUTED_SYMBOLS:
+                raise TransformError(
+                    f"removing left recursion passed the limit of {MAX_SUBSTITUTED_SYMBOLS:,}"
+                    f" symbols at `{symbol}`; defining the nonterminals in another order may help"
+                )
+            made.append(alternative)
+        return list(dict.fromkeys(made))
+
+
+def _substitute_and_unroll(grammar: Grammar, non_empty: _NonEmpty) -> Grammar:
+    """Paull's algorithm, applied to each group alone so that other rules stay as written."""
+    draft, budget = Draft(grammar), _Budget()
+    rules = draft.alternatives
+    for group in left_recursive_groups(grammar):
+        earlier: dict[str, int] = {}
+        for symbol in group:
+            done = -1
+            while ranks := [
+                rank for a in rules[symbol] if a and (rank := earlier.get(a[0], -1)) > done
+            ]:
+                done = min(ranks)
+                substituted = _substitute(rules[symbol], group[done], rules[group[done]])
+                rules[symbol] = budget.spend(symbol, substituted)
+            _unroll(draft, symbol, non_empty, budget)
+            earlier[symbol] = len(earlier)
+    return draft.finish()
+
+
+def _substitute(
+    alternatives: list[Alternative], first: str, replacements: list[Alternative]
+) -> Iterator[Alternative]:
+    for alternative in alternatives:
+        if alternative[:1] == (first,):
+            yield from (replacement + alternative[1:] for replacement in replacements)
+        else:
+            yield alternative
+
+
+def _unroll(draft: Draft, symbol: str, non_empty: _NonEmpty, budget: _Budget) -> None:
+    """A -> A x | y   becomes   A -> y A'   and   A' -> x A' | ε"""
+    alternatives = draft.alternatives[symbol]
+    bases = [a for a in alternatives if a[:1] != (symbol,)]
+    recursive = (a[1:] for a in alternatives if a[:1] == (symbol,))
+    repeats = budget.spend(symbol, _without_empty(recursive, non_empty))
+    if repeats:
+        tail = draft.add(symbol, [])
+        repeats = [(*repeat, tail) for repeat in repeats]
+        bases = [(*base, tail) for base in bases]
+        draft.alternatives[tail] = [*repeats, ()]
+        if non_empty:  # only in use once hidden recursion is exposed
+            non_empty[tail] = repeats
+    draft.alternatives[symbol] = bases
+
+
+def _expose_hidden_recursion(grammar: Grammar) -> tuple[Grammar, _NonEmpty]:
+    """Rewrite the left-recursive nonterminals so that no cycle passes a nullable first symbol.
+
+    Each nullable B gets a twin B' for its other strings; `A -> B A x` is then `B' A x | A x`.
+    """
+    draft, budget = Draft(grammar), _Budget()
+    rules = draft.alternatives
+    nullable = nullable_symbols(grammar)
+    recursive = {symbol for group in left_recursive_groups(grammar) for symbol in group}
+    twins = {symbol: draft.add(symbol, []) for symbol in grammar.nonterminals if symbol in nullable}
+    non_empty: _NonEmpty = {symbol: [(twin,)] for symbol, twin in twins.items()}
+    for symbol in grammar.nonterminals:
+        if symbol in nullable or symbol in recursive:
+            exposed = budget.spend(symbol, _without_empty(rules[symbol], non_empty))
+            rules[twins.get(symbol, symbol)] = exposed
+        if symbol in nullable and symbol in recursive:
+            rules[symbol] = [(twins[symbol],), ()]
+    result = remove_unproductive(draft.finish())  # the twin of a symbol that derives only ε
+    return result, {s: [(twin,)] if twin in result.symbols else [] for s, twin in twins.items()}
+
+
+def _without_empty(
+    alternatives: Iterable[Alternative], non_empty: _NonEmpty
+) -> Iterator[Alternative]:
+    """Split the alternatives by which of their symbols is the first to derive something."""
+    for alternative in alternatives:
+        for index, symbol in enumerate(leading_symbols(alternative, non_empty.keys())):
+            for start in non_empty.get(symbol, [(symbol,)]):
+                yield start + alternative[index + 1 :]

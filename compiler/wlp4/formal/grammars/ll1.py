@@ -1,0 +1,145 @@
+"""The LL(1) table, and why each of its conflicts arises."""
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from wlp4.formal.grammars.grammar import Grammar
+from wlp4.formal.grammars.sets import Sets, Yield, compute_sets, shortest_string, shortest_yields
+
+MAX_EXAMPLE_LENGTH = 1_000
+
+
+@dataclass(frozen=True)
+class Ll1Table:
+    grammar: Grammar
+    sets: Sets
+    rows: dict[str, dict[str, list[int]]]  # nonterminal, then lookahead, to rule numbers
+
+    @property
+    def conflicts(self) -> list[tuple[str, str]]:
+        """The nonterminal and lookahead of each cell that holds several rules."""
+        return [(s, t) for s, row in self.rows.items() for t, cell in row.items() if len(cell) > 1]
+
+
+@dataclass(frozen=True)
+class Ll1Conflict:
+    nonterminal: str
+    lookahead: str
+    rules: tuple[int, ...]
+    reasons: tuple[str, ...]  # why each rule is in the cell
+    # A shortest input to read before the lookahead. None if no input, or only one of more than
+    # MAX_EXAMPLE_LENGTH tokens, leaves the parser with this choice.
+    prefix: tuple[str, ...] | None
+
+    def __str__(self) -> str:
+        lines = [f"LL(1) conflict for `{self.nonterminal}` on `{self.lookahead}`:", *self.reasons]
+        if self.prefix is not None:
+            lines.append(f"shortest input: {' '.join((*self.prefix, '•', self.lookahead))}")
+        return "\n  ".join(lines)
+
+
+def ll1_table(grammar: Grammar) -> Ll1Table:
+    sets = compute_sets(grammar)
+    column = {terminal: n for n, terminal in enumerate((*grammar.terminals, grammar.end))}
+    rows: dict[str, dict[str, list[int]]] = {symbol: {} for symbol in grammar.nonterminals}
+    for number, (left, right) in enumerate(grammar.rules):
+        predicted = sets.first_of(right)
+        if sets.all_nullable(right):
+            predicted |= sets.follow[left]
+        for terminal in sorted(predicted, key=column.__getitem__):
+            rows[left].setdefault(terminal, []).append(number)
+    return Ll1Table(grammar, sets, rows)
+
+
+def explain_conflicts(table: Ll1Table) -> list[Ll1Conflict]:
+    grammar, sets = table.grammar, table.sets
+    yields = shortest_yields(grammar)
+    descents = {symbol: list(_descents(table, symbol, yields)) for symbol in grammar.nonterminals}
+    searches: dict[str | None, _Routes] = {}
+    conflicts = []
+    for symbol, lookahead in table.conflicts:
+        numbers = table.rows[symbol][lookahead]
+        rules = [grammar.rules[number] for number in numbers]
+        starts = [lookahead in sets.first_of(rule.right) for rule in rules]
+        follows = "the input can end" if lookahead == grammar.end else f"`{lookahead}` can come"
+        reasons = tuple(
+            f"`{rule}` can start with `{lookahead}`"
+            if can_start
+            else f"`{rule}` can derive nothing, and {follows} after `{symbol}`"
+            for rule, can_start in zip(rules, starts, strict=True)
+        )
+        # Deriving nothing is a real choice only in a place where the lookahead can come next.
+        follower = lookahead if sum(starts) < 2 else None
+        if follower not in searches:
+            searches[follower] = _shortest_routes(grammar, descents, follower)
+        prefix = _prefix(searches[follower], _Place(symbol, follower is not None), yields)
+        conflicts.append(Ll1Conflict(symbol, lookahead, tuple(numbers), reasons, prefix))
+    return conflicts
+
+
+class _Descent(NamedTuple):
+    """A way down from a rule's left side to the nonterminal `right[position]`."""
+
+    right: tuple[str, ...]
+    position: int
+    tokens_before: int
+    first_after: frozenset[str]
+    can_be_last: bool
+
+
+class _Place(NamedTuple):
+    """A nonterminal on top of the stack, and whether the terminal sought can come after it."""
+
+    symbol: str
+    is_followed: bool
+
+
+# Each place's parent, and the symbols passed on the way down from it; None for the start.
+_Routes = dict[_Place, tuple[_Place, _Descent] | None]
+
+
+def _descents(table: Ll1Table, left: str, yields: dict[str, Yield]) -> Iterator[_Descent]:
+    for number in table.grammar.rules_of[left]:
+        right, tokens = table.grammar.rules[number].right, 0
+        for position, symbol in enumerate(right):
+            if symbol in table.rows:
+                rest = right[position + 1 :]
+                first, can_be_last = table.sets.first_of(rest), table.sets.all_nullable(rest)
+                yield _Descent(right, position, tokens, first, can_be_last)
+            if symbol not in yields:
+                break
+            tokens += yields[symbol].length
+
+
+def _shortest_routes(
+    grammar: Grammar, descents: dict[str, list[_Descent]], follower: str | None
+) -> _Routes:
+    """Dijkstra's algorithm, where the cost is the number of tokens read."""
+    start = _Place(grammar.start, follower == grammar.end)
+    routes: _Routes = {start: None}
+    costs = {start: 0}
+    queue = [(0, start)]
+    while queue:
+        cost, place = heapq.heappop(queue)
+        if cost > costs[place]:
+            continue
+        for way in descents[place.symbol]:
+            is_followed = follower in way.first_after or (way.can_be_last and place.is_followed)
+            target = _Place(way.right[way.position], is_followed)
+            total = cost + way.tokens_before
+            if total < costs.get(target, MAX_EXAMPLE_LENGTH + 1):
+                costs[target], routes[target] = total, (place, way)
+                heapq.heappush(queue, (total, target))
+    return routes
+
+
+def _prefix(routes: _Routes, place: _Place, yields: dict[str, Yield]) -> tuple[str, ...] | None:
+    if place not in routes:
+        return None
+    passed: list[str] = []
+    while route := routes[place]:
+        place, way = route
+        passed.extend(reversed(way.right[: way.position]))
+    return tuple(shortest_string(reversed(passed), yields))
