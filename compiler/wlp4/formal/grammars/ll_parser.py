@@ -72,18 +72,18 @@ def _run(table: Ll1Table, tokens: Sequence[str], steps: list[LlStep]) -> LlFailu
     stack = _Stack(grammar.start, _Stack(grammar.end, None))
     position = 0
     while len(steps) < limit:
-        top = stack.top
+        top, below = stack.top, stack.below
         token = tokens[position] if position < len(tokens) else grammar.end
         if position < len(tokens) and token not in terminals:
             return LlFailure(position, top, f"`{token}` is not a terminal of the grammar")
-        if stack.below is None:
+        if below is None:
             return None if token == top else LlFailure(position, top, _why(table, top, token))
         if top == token:
             steps.append(LlStep(stack, position, None))
-            stack, position = stack.below, position + 1
+            stack, position = below, position + 1
         elif top in table.rows and len(cell := table.rows[top].get(token, [])) == 1:
             steps.append(LlStep(stack, position, cell[0]))
-            stack = stack.below
+            stack = below
             for symbol in reversed(grammar.rules[cell[0]].right):
                 stack = _Stack(symbol, stack)
         else:
