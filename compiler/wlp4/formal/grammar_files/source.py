@@ -1,0 +1,126 @@
+"""A grammar file as lines of words, and what its readers find in them."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, NoReturn
+
+from wlp4.formal.grammar_files.contents import Occurrence, Word
+from wlp4.formal.grammars.grammar import Grammar, Rule
+from wlp4.text.diagnostics import Diagnostic, Related, Span, quoted
+from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_WARNINGS
+
+EMPTY = ".EMPTY"
+ACCEPT = ".ACCEPT"
+
+_LINE = re.compile(r"[^\r\n]+")
+_WORD = re.compile(r"[^\s\ufeff]+")
+_NUMBER = re.compile(r"[0-9]+")
+_MOST_DIGITS = 18
+
+
+class UnreadableError(Exception):
+    """Reading cannot go on. The reason is already among the diagnostics."""
+
+
+class Line(NamedTuple):
+    """A line with at least one word."""
+
+    words: tuple[Word, ...]
+    indent: int
+
+    @property
+    def texts(self) -> tuple[str, ...]:
+        return tuple(word.text for word in self.words)
+
+    @property
+    def span(self) -> Span:
+        return span_of(self.words)
+
+    @property
+    def is_count(self) -> bool:
+        return len(self.words) == 1 and is_number(self.words[0].text)
+
+    def __str__(self) -> str:
+        return quoted(" ".join(self.texts))
+
+
+class Source:
+    def __init__(self, text: str) -> None:
+        self.lines = list(split_lines(text))
+        self.end = self.lines[-1].span if self.lines else Span(0, 0)
+        self.diagnostics: list[Diagnostic] = []
+        self.occurrences: list[Occurrence] = []
+        self.errors = 0
+
+    def error(self, code: str, message: str, span: Span, *related: Related) -> None:
+        self.diagnostics.append(Diagnostic(code, message, span, "error", related))
+        self.errors += 1
+        if self.errors >= MAX_DIAGNOSTICS:
+            raise UnreadableError
+
+    def warn(self, code: str, message: str, span: Span, *related: Related) -> None:
+        if len(self.diagnostics) - self.errors < MAX_WARNINGS:
+            self.diagnostics.append(Diagnostic(code, message, span, "warning", related))
+
+    def give_up(self, code: str, message: str, span: Span, *related: Related) -> NoReturn:
+        self.error(code, message, span, *related)
+        raise UnreadableError
+
+    def mention(self, word: Word, declares: bool = False) -> None:
+        self.occurrences.append(Occurrence(word.text, word.span, declares))
+
+    def all_occurrences(self) -> tuple[Occurrence, ...]:
+        return tuple(sorted(self.occurrences, key=lambda occurrence: occurrence.span))
+
+    def use(self, word: Word, grammar: Grammar) -> bool:
+        """Note a use of a symbol, and say whether the grammar has it."""
+        if word.text not in grammar.symbols:
+            message = f"{quoted(word.text)} is not a symbol of the grammar"
+            self.error("undeclared-symbol", message, word.span)
+            return False
+        self.mention(word)
+        return True
+
+    def number(self, word: Word, what: str, below: int | None = None) -> int | None:
+        """The number of a state or rule, or None after an error."""
+        value = value_of(word.text)
+        if value is None:
+            message = f"expected the number of a {what}, found {quoted(word.text)}"
+            self.error("expected-number", message, word.span)
+        elif below is not None and value >= below:
+            message = f"there is no {what} {value}: the {below} {what}s are numbered from 0"
+            self.error("number-out-of-range", message, word.span)
+            return None
+        return value
+
+    def warn_of_repeats(self, rules: Sequence[Rule], spans: Sequence[Span]) -> None:
+        first: dict[Rule, Span] = {}
+        for rule, span in zip(rules, spans, strict=True):
+            if first.setdefault(rule, span) != span:
+                message = f"the rule {quoted(str(rule))} is given twice"
+                self.warn("duplicate-rule", message, span, Related(first[rule], "first given here"))
+
+
+def split_lines(text: str) -> Iterator[Line]:
+    """The lines that are not blank."""
+    for line in _LINE.finditer(text):
+        found = _WORD.finditer(text, *line.span())
+        if words := tuple(Word(word[0], Span(*word.span())) for word in found):
+            yield Line(words, words[0].span.start - line.start())
+
+
+def span_of(words: Sequence[Word]) -> Span:
+    return Span(words[0].span.start, words[-1].span.end)
+
+
+def is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text) is not None
+
+
+def value_of(text: str) -> int | None:
+    """None unless `text` is a number that could count something."""
+    return int(text) if is_number(text) and len(text) <= _MOST_DIGITS else None
+
+
+def rule_of(words: Sequence[Word]) -> Rule:
+    return Rule(words[0].text, tuple(word.text for word in words[1:]))

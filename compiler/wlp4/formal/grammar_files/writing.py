@@ -1,0 +1,149 @@
+"""Writing grammars, derivations and tables. Only the textbook notation can hold precedence."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+from wlp4.formal.grammar_files.contents import Command
+from wlp4.formal.grammar_files.sectioned import HEADERS
+from wlp4.formal.grammar_files.source import ACCEPT, EMPTY
+from wlp4.formal.grammar_files.textbook import escape
+from wlp4.formal.grammars.grammar import Grammar, Rule, Tree, spell
+from wlp4.formal.lr.table import Action, Table
+from wlp4.text.diagnostics import quoted
+
+
+class UnwritableError(ValueError):
+    """The form cannot say what is to be written. The message is for users."""
+
+
+def write_textbook(grammar: Grammar) -> str:
+    """Neighbouring rules of one nonterminal share a line, so rules keep their numbers."""
+    _require_rules(grammar)
+    lines = [f"%{how} {spell(map(escape, names))}" for how, names in grammar.precedence if names]
+    if grammar.start != grammar.rules[0].left:
+        lines.append(f"%start {escape(grammar.start)}")
+    for left, rules in groupby(grammar.rules, key=lambda rule: rule.left):
+        alternatives = " | ".join(spell(map(escape, rule.right)) for rule in rules)
+        lines.append(f"{escape(left)} -> {alternatives}")
+    return _text(lines)
+
+
+def write_counted(grammar: Grammar, trees: Iterable[Tree] = ()) -> str:
+    """A counted .cfg file, with a derivation for each tree."""
+    steps = [" " * depth + _bare(rule) for tree in trees for rule, depth in _preorder(tree)]
+    return _text([*_counted_grammar(grammar), *steps])
+
+
+def write_cfg_r(grammar: Grammar, tree: Tree) -> str:
+    steps = []
+    pending = [tree]
+    while pending:  # Parents first and right to left, which is postorder backwards.
+        node = pending.pop()
+        if node.children is not None:
+            steps.append(_bare(node.rule))
+            pending += node.children
+    return _text([*_counted_grammar(grammar), *reversed(steps)])
+
+
+def write_sectioned(grammar: Grammar, trees: Iterable[Tree] = ()) -> str:
+    """A sectioned .cfg file. If the first rule is not the start symbol's, those move to the top."""
+    lines = _sectioned_grammar(grammar)
+    for tree in trees:
+        lines += [".DERIVATION", *(_marked(rule) for rule, _ in _preorder(tree))]
+    return _text([*lines, ".END"])
+
+
+def write_lr1(grammar: Grammar, table: Table, symbols: Sequence[str] | None = None) -> str:
+    """`grammar` gives the order of the symbols, if it is the one that the table is for."""
+    if grammar.rules != table.rules:
+        grammar = Grammar.from_rules(table.rules)
+    last = table.rules[0].right[-1:]
+    if not last or last[0] in grammar.rules_of:
+        raise UnwritableError("a .lr1 file needs a rule 0 that ends with a terminal, such as EOF")
+    cells = [cell for cell in _cells(table) if cell[1] != table.end]
+    targets = (action.target for _, _, action in cells if action.kind == "shift")
+    states = 1 + max([0, *table.actions, *targets])
+    actions = [f"{state} {symbol} {kind} {target}" for state, symbol, (kind, target) in cells]
+    given = [" ".join(symbols)] if symbols else []
+    return _text([*_counted_grammar(grammar), str(states), *_counted(actions), *given])
+
+
+def write_slr1(table: Table, symbols: Sequence[str] | None = None) -> str:
+    lines = [*_sectioned_grammar(Grammar.from_rules(table.rules)), *_input_section(symbols)]
+    transitions, reductions = [], []
+    for state, symbol, (kind, target) in [*_cells(table), *_implied_accept(table)]:
+        if kind == "shift":
+            transitions.append(f"{state} {symbol} {target}")
+        else:
+            reductions.append(f"{state} {target} {ACCEPT if symbol == table.end else symbol}")
+    return _text([*lines, ".TRANSITIONS", *transitions, ".REDUCTIONS", *reductions, ".END"])
+
+
+def write_actions(grammar: Grammar, symbols: Sequence[str], commands: Iterable[Command]) -> str:
+    steps = [kind if rule is None else f"{kind} {rule}" for kind, rule, _ in commands]
+    lines = [*_sectioned_grammar(grammar), *_input_section(symbols)]
+    return _text([*lines, ".ACTIONS", *steps, ".END"])
+
+
+def _counted_grammar(grammar: Grammar) -> list[str]:
+    symbols = [*_counted(grammar.terminals), *_counted(grammar.nonterminals), grammar.start]
+    return [*symbols, *_counted([_bare(rule) for rule in grammar.rules])]
+
+
+def _sectioned_grammar(grammar: Grammar) -> list[str]:
+    _require_rules(grammar)
+    if reserved := grammar.symbols & {EMPTY, ACCEPT, *HEADERS}:
+        raise UnwritableError(f"{quoted(min(reserved))} cannot be a symbol in a sectioned file")
+    rules: Sequence[Rule] = grammar.rules
+    if rules[0].left != grammar.start:
+        rules = sorted(rules, key=lambda rule: rule.left != grammar.start)
+    return [".CFG", *map(_marked, rules)]
+
+
+def _require_rules(grammar: Grammar) -> None:
+    """Outside the counted form, a symbol is a nonterminal only by having a rule."""
+    for symbol in (grammar.start, *(symbol for rule in grammar.rules for symbol in rule.right)):
+        if grammar.rules_of.get(symbol) == []:
+            message = f"{quoted(symbol)} is a nonterminal with no rule"
+            raise UnwritableError(f"{message}, which only a counted file can express")
+
+
+def _input_section(symbols: Sequence[str] | None) -> list[str]:
+    return [] if symbols is None else [".INPUT", " ".join(symbols) or EMPTY]
+
+
+def _cells(table: Table) -> list[tuple[int, str, Action]]:
+    return [(n, *cell) for n in sorted(table.actions) for cell in table.actions[n].items()]
+
+
+def _implied_accept(table: Table) -> list[tuple[int, str, Action]]:
+    """The cell that a .lr1 table leaves unsaid: accept in the state that rule 0 leads to."""
+    if any(table.end in row for row in table.actions.values()):
+        return []
+    state = 0
+    for symbol in table.rules[0].right:
+        action = table.actions.get(state, {}).get(symbol)
+        if action is None or action.kind != "shift":
+            return []
+        state = action.target
+    return [(state, table.end, Action("reduce", 0))]
+
+
+def _preorder(tree: Tree) -> list[tuple[Rule, int]]:
+    return [(node.rule, depth) for node, depth in tree.walk() if node.children is not None]
+
+
+def _bare(rule: Rule) -> str:
+    return " ".join((rule.left, *rule.right))
+
+
+def _marked(rule: Rule) -> str:
+    return _bare(rule) if rule.right else f"{rule.left} {EMPTY}"
+
+
+def _counted(items: Sequence[str]) -> list[str]:
+    return [str(len(items)), *items]
+
+
+def _text(lines: Iterable[str]) -> str:
+    return "".join(f"{line}\n" for line in lines)
