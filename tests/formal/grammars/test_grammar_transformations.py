@@ -21,6 +21,11 @@ from wlp4.formal.grammars.useless import TransformError, Useless, remove_useless
             "S -> B' S x S' | y S' ; S' -> x S' | ε ; B -> b | ε ; B' -> b",
         ),
         (remove_left_recursion, "S -> S S' | a", "S -> a S'' ; S'' -> S' S'' | ε"),
+        (
+            remove_left_recursion,
+            "S -> A | S x ; A -> S | a",
+            "S -> A S' ; S' -> x S' | ε ; A -> a A' ; A' -> x S' A' | ε",
+        ),
         (remove_left_recursion, EXPRESSIONS, EXPRESSIONS),
         (
             left_factor,

@@ -41,7 +41,6 @@ def tree_from_leftmost(grammar: Grammar, steps: Sequence[Rule]) -> Tree:
 
 def next_leftmost_tree(grammar: Grammar, steps: Sequence[Rule], begin: int) -> tuple[Tree, int]:
     """The tree of the derivation that starts at `steps[begin]`, and the index just past it."""
-    rules = set(grammar.rules)
     unexpanded = [grammar.start]
     index = begin
     while unexpanded:
@@ -49,7 +48,7 @@ def next_leftmost_tree(grammar: Grammar, steps: Sequence[Rule], begin: int) -> t
         if index == len(steps):
             raise DerivationError(index, f"the derivation ends before `{expected}` is expanded")
         step = steps[index]
-        if step not in rules:
+        if step not in grammar.number_of:
             raise _unknown_rule(grammar, step, index)
         if step.left != expected:
             role = "start symbol" if index == begin else "leftmost nonterminal"
@@ -65,10 +64,9 @@ def next_leftmost_tree(grammar: Grammar, steps: Sequence[Rule], begin: int) -> t
 
 def tree_from_reversed_rightmost(grammar: Grammar, steps: Sequence[Rule]) -> Tree:
     """Check one reversed rightmost derivation and build its tree, or raise `DerivationError`."""
-    rules = set(grammar.rules)
     subtrees: list[Tree] = []
     for index, step in enumerate(steps):
-        if step not in rules:
+        if step not in grammar.number_of:
             raise _unknown_rule(grammar, step, index)
         children = []
         for symbol in reversed(step.right):

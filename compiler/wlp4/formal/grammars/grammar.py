@@ -63,6 +63,11 @@ class Grammar:
             numbers[rule.left].append(number)
         return numbers
 
+    @cached_property
+    def number_of(self) -> dict[Rule, int]:
+        """Each rule's number; the first, if the rule is written twice."""
+        return {rule: number for number, rule in reversed(list(enumerate(self.rules)))}
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tree:

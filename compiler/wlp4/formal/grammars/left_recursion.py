@@ -9,7 +9,7 @@ from wlp4.formal.grammars.useless import TransformError, remove_unproductive, re
 
 MAX_SUBSTITUTED_SYMBOLS = 500_000
 
-# For each nullable nonterminal, alternatives that derive all its strings but the empty one.
+# For nonterminals known to be nullable, alternatives that derive all their strings but the empty one.
 _NonEmpty = dict[str, list[Alternative]]
 
 
@@ -118,8 +118,7 @@ def _unroll(draft: Draft, symbol: str, non_empty: _NonEmpty, budget: _Budget) ->
         repeats = [(*repeat, tail) for repeat in repeats]
         bases = [(*base, tail) for base in bases]
         draft.alternatives[tail] = [*repeats, ()]
-        if non_empty:  # only in use once hidden recursion is exposed
-            non_empty[tail] = repeats
+        non_empty[tail] = repeats
     draft.alternatives[symbol] = bases
 
 
