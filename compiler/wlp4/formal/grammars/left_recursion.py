@@ -9,7 +9,7 @@ from wlp4.formal.grammars.useless import TransformError, remove_unproductive, re
 
 MAX_SUBSTITUTED_SYMBOLS = 500_000
 
-# For nonterminals known to be nullable, alternatives that derive all their strings but the empty one.
+# For nonterminals known to be nullable, alternatives that derive all their strings but ε.
 _NonEmpty = dict[str, list[Alternative]]
 
 
