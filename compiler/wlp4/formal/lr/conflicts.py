@@ -1,17 +1,19 @@
 """Conflicts explained: the items that disagree, and a shortest input that leads to them."""
 
 import heapq
-from collections.abc import Iterator, Mapping
+import itertools
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 
 from wlp4.formal.grammars.grammar import spell
+from wlp4.formal.grammars.ll1 import MAX_EXAMPLE_LENGTH
 from wlp4.formal.grammars.sets import Yield, shortest_string, shortest_yields
+from wlp4.formal.limits import MAX_STATES
 from wlp4.formal.lr.construction import Conflict, Construction
 from wlp4.formal.lr.items import Item
 from wlp4.formal.lr.machine import Machine
 from wlp4.formal.lr.table import Action
-
-MAX_EXAMPLE_LENGTH = 1000
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,9 @@ def explain(construction: Construction) -> Iterator[Explanation]:
     """Each unsettled conflict in turn; lazily, since there may be thousands."""
     machine = construction.machine
     yields = shortest_yields(machine.grammar)
-    arrivals = _cheapest_arrivals(machine, yields)
+    routes_for = cache(partial(_cheapest_routes, machine, yields))
     for conflict in construction.conflicts:
-        stack = _stack_at(conflict.state, arrivals)
+        stack = _shortest_stack(machine, conflict, routes_for)
         example = None
         if all(symbol in yields for symbol in stack) and (
             sum(yields[symbol].length for symbol in stack) <= MAX_EXAMPLE_LENGTH
@@ -62,26 +64,64 @@ def _items(machine: Machine, conflict: Conflict) -> Iterator[tuple[Action, Item]
                 yield action, Item(rule, dot - 1)
 
 
-def _cheapest_arrivals(machine: Machine, yields: Mapping[str, Yield]) -> dict[int, tuple[int, str]]:
-    """Dijkstra's algorithm, a symbol costing its shortest string: each state's last step."""
-    arrivals: dict[int, tuple[int, str]] = {}
-    queue: list[tuple[float, int, int, int, str]] = [(0, 0, 0, 0, "")]
-    while queue:
-        cost, depth, state, previous, last = heapq.heappop(queue)
-        if state in arrivals:
+@dataclass(frozen=True)
+class _Route:
+    """A way from the start state to `state`, and the lookaheads that it brings to the kernel."""
+
+    state: int
+    lookaheads: tuple[int, ...]
+    previous: "_Route | None"
+    symbol: str
+
+    def stack(self) -> tuple[str, ...]:
+        route, symbols = self, []
+        while route.previous is not None:
+            symbols.append(route.symbol)
+            route = route.previous
+        return tuple(reversed(symbols))
+
+
+_Routes = dict[int, list[_Route]]  # to each state, cheapest first
+
+
+def _shortest_stack(
+    machine: Machine, conflict: Conflict, routes_for: Callable[[int], _Routes]
+) -> tuple[str, ...]:
+    # LALR(1) pools the lookaheads of every route to a state. Unless the lookahead can be shifted,
+    # the parser may stop short of the state on a route that does not bring that lookahead.
+    if machine.method == "lalr1" and conflict.actions[0].kind == "reduce":
+        bit = machine.item_sets.mask([conflict.lookahead])
+        sources = machine.states[conflict.state].core.items
+        reducing = [sources[item] for _, item in _items(machine, conflict)]
+        for route in routes_for(bit).get(conflict.state, ()):
+            if any(source.lookaheads(route.lookaheads) & bit for source in reducing):
+                return route.stack()
+    return routes_for(0)[conflict.state][0].stack()
+
+
+def _cheapest_routes(machine: Machine, yields: Mapping[str, Yield], watched: int) -> _Routes:
+    """Dijkstra's algorithm, with each symbol costing its shortest string.
+
+    Routes to a state count as different if they bring the `watched` lookahead to different items.
+    """
+    start = machine.item_sets.mask([machine.grammar.end]) & watched
+    queue = [(0.0, 0, 0, _Route(0, (start,), None, ""))]
+    order = itertools.count(1)
+    routes: _Routes = {}
+    seen = set()
+    while queue and len(seen) < MAX_STATES:
+        cost, depth, _, route = heapq.heappop(queue)
+        if (route.state, route.lookaheads) in seen:
             continue
-        arrivals[state] = (previous, last)
-        for symbol, target in machine.states[state].transitions.items():
-            if target not in arrivals:
+        seen.add((route.state, route.lookaheads))
+        routes.setdefault(route.state, []).append(route)
+        state = machine.states[route.state]
+        for symbol, target in state.transitions.items():
+            sources = state.core.edges[symbol].sources
+            lookaheads = tuple(source.lookaheads(route.lookaheads) & watched for source in sources)
+            if (target, lookaheads) not in seen:
                 best = yields.get(symbol)
                 step = min(best.length, MAX_EXAMPLE_LENGTH + 1) if best else float("inf")
-                heapq.heappush(queue, (cost + step, depth + 1, target, state, symbol))
-    return arrivals
-
-
-def _stack_at(state: int, arrivals: Mapping[int, tuple[int, str]]) -> tuple[str, ...]:
-    symbols = []
-    while state != 0:
-        state, symbol = arrivals[state]
-        symbols.append(symbol)
-    return tuple(reversed(symbols))
+                longer = _Route(target, lookaheads, route, symbol)
+                heapq.heappush(queue, (cost + step, depth + 1, next(order), longer))
+    return routes

@@ -1,10 +1,12 @@
 """From an item-set machine to its table, with conflicts found and, where declared, settled."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from wlp4.formal.grammars.grammar import Associativity, Grammar
-from wlp4.formal.lr.machine import Machine, Method, build_machine
+from wlp4.formal.lr.items import ItemSets
+from wlp4.formal.lr.machine import METHODS, Machine, Method, augmented, build_machine, machine_from
 from wlp4.formal.lr.table import Action, Table
 
 
@@ -33,6 +35,13 @@ class Construction:
 def construct(grammar: Grammar, method: Method, *, augment: bool = True) -> Construction:
     """The table of `build_machine`'s machine. With `augment`, the grammar's rules count from 1."""
     return tabulate(build_machine(grammar, method, augment=augment))
+
+
+def construct_all(grammar: Grammar) -> Iterator[Construction]:
+    """All four, weakest first, from one computation of the item sets."""
+    item_sets = ItemSets(augmented(grammar))
+    for method in METHODS:
+        yield tabulate(machine_from(item_sets, method))
 
 
 def tabulate(machine: Machine) -> Construction:

@@ -14,6 +14,8 @@ from wlp4.formal.grammars.grammar import Grammar
 from wlp4.formal.grammars.sets import compute_sets
 from wlp4.formal.limits import MAX_STATES, TooManyStatesError
 
+MAX_ITEMS = 1_000_000  # in all the LR(0) states together: a few large states cost as much as many
+
 
 class Item(NamedTuple):
     """Rule number `rule`, of whose right side `dot` symbols have been seen."""
@@ -71,9 +73,12 @@ class ItemSets:
     def _explore(self) -> list[Core]:
         kernels: list[tuple[Item, ...]] = [(Item(0, 0),)]
         numbers = {kernels[0]: 0}
-        cores = []
+        cores, item_count = [], 0
         for kernel in kernels:
             items = self._closure(kernel)
+            item_count += len(items)
+            if item_count > MAX_ITEMS:
+                raise TooManyStatesError("the LR(0) machine", MAX_ITEMS, "items")
             moving: dict[str, list[Item]] = defaultdict(list)
             complete = []
             for item in items:

@@ -1,0 +1,34 @@
+"""GNU Bison, as a peer of the LR constructions."""
+
+import re
+import subprocess
+from pathlib import Path
+
+LR_TYPES = {"lalr1": "lalr", "lr1": "canonical-lr"}
+
+
+def bison_source(grammar):
+    names = {symbol: f"t{index}" for index, symbol in enumerate(grammar.terminals)}
+    lines = [f"%token {' '.join(names.values())}"]
+    names |= {symbol: f"n{index}" for index, symbol in enumerate(grammar.nonterminals)}
+    for associativity, terminals in grammar.precedence:
+        lines.append(f"%{associativity} {' '.join(names[symbol] for symbol in terminals)}")
+    lines += [f"%start {names[grammar.start]}", "%%"]
+    for left, right in grammar.rules:
+        lines.append(f"{names[left]}: {' '.join(names[symbol] for symbol in right)};")
+    return "\n".join(lines) + "\n"
+
+
+def run_bison(grammar, method, folder, *options):
+    Path(folder, "g.y").write_text(bison_source(grammar), encoding="ascii")
+    command = ["bison", "-Wnone", f"-Dlr.type={LR_TYPES[method]}", *options, "g.y"]
+    subprocess.run(command, cwd=folder, check=True, timeout=60)
+
+
+def bison_counts(grammar, method, folder):
+    """States, less the one that Bison enters by shifting the end marker, and cells in conflict."""
+    options = ["-Dlr.keep-unreachable-state", "-Dlr.default-reduction=accepting", "--xml=g.xml"]
+    run_bison(grammar, method, folder, *options)
+    states = Path(folder, "g.xml").read_text(encoding="utf-8").split("<state number=")[1:]
+    overruled = re.compile(r'<reduction symbol="([^"]+)" rule="\w+" enabled="false"')
+    return len(states) - 1, sum(len(set(overruled.findall(state))) for state in states)
