@@ -105,6 +105,8 @@ def test_a_name_declared_again_in_the_manner_of_c_is_no_slip():
         ("«if» (a < b) a = 1; else a = 2;", "missing-braces"),
         ("«do» a = 1; while (a < b);", "do-loop"),
         ("int* q = «nullptr»;", "nullptr"),
+        ("int «size_t» = 0; a = size_t;", "invalid-name"),
+        ("a = «no_such» + no_such;", "invalid-name"),
         ("int v[2] = «{»1, 2};", "syntax-error"),
     ],
 )

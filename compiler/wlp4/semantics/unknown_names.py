@@ -57,7 +57,10 @@ def procedure(calls: Sequence[Call], procedures: Collection[str]) -> Diagnostic:
 def _misspelt(
     uses: Sequence[Node], code: str, message: str, advice: str, known: Collection[str]
 ) -> Diagnostic:
-    meant = closest(uses[0].first.text, known) if len(known) <= _MOST_NAMES_SEARCHED else None
+    name = uses[0].first.text
+    if not (name.isascii() and name.isalnum()):
+        code, advice = "invalid-name", "a name can have only the letters A to Z and digits"
+    meant = closest(name, known) if len(known) <= _MOST_NAMES_SEARCHED else None
     if meant is None:
         return _at_first(uses, code, f"{message}; {advice}")
     fix = _respell(uses, meant, safe=False)

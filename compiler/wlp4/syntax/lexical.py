@@ -83,12 +83,10 @@ def _pasted(edits: list[Edit], changed: list[Token]) -> Diagnostic:
 
 
 def _is_being_declared(name: Token, before: list[Token]) -> bool:
-    """A bad name is reported where it is declared. Any other use is reported as undeclared."""
-    if name.text in C_TYPES:
-        return False
+    """A bad name is reported where it is declared. Any other use fails when it is looked up."""
     for token in reversed(before[-3:]):
         if token.kind != "*":
-            return token.kind == "int" or token.text in C_TYPES
+            return token.kind == "int" or (token.text in C_TYPES and name.text not in C_TYPES)
     return False
 
 

@@ -24,7 +24,7 @@ class Coordinates:
         """`name` is as `read_name` gave it."""
         path = Path(name)
         if _is_uri(name):
-            return {"name": path.name, "path": name}
+            return {"name": Path(name.partition(":")[2]).name, "path": name}
         return {"name": path.name, "path": path.as_uri() if self.uses_uris else name}
 
 
