@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 _NAME_NUMBER = re.compile(r"(?<=.)\.[0-9]+\Z")
@@ -19,12 +19,20 @@ class Dfa(NamedTuple):
     alphabet: Sequence[str]
 
     def accepts(self, symbols: Iterable[str]) -> bool:
+        return self.kind_of(symbols) is not None
+
+    def kind_of(self, symbols: Iterable[str]) -> str | None:
+        """None if the string is rejected."""
         state = 0
         for symbol in symbols:
             if symbol not in self.moves[state]:
-                return False
+                return None
             state = self.moves[state][symbol]
-        return state in self.accepting
+        return self.accepting.get(state)
+
+    def transitions(self) -> Iterator[tuple[int, str, int]]:
+        for source, row in enumerate(self.moves):
+            yield from ((source, symbol, target) for symbol, target in row.items())
 
 
 def state_names(count: int, accepting: Mapping[int, str]) -> list[str]:

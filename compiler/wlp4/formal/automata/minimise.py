@@ -32,9 +32,8 @@ def minimise(dfa: Dfa) -> Dfa:
 def equivalent_states(dfa: Dfa) -> list[set[int]]:
     """The states from which something is accepted, in blocks that no string tells apart."""
     arrivals: _Arrivals = [[] for _ in dfa.moves]
-    for source, row in enumerate(dfa.moves):
-        for symbol, target in row.items():
-            arrivals[target].append((symbol, source))
+    for source, symbol, target in dfa.transitions():
+        arrivals[target].append((symbol, source))
     by_kind: defaultdict[str | None, set[int]] = defaultdict(set)
     for state in _live_states(dfa, arrivals):
         by_kind[dfa.accepting.get(state)].add(state)

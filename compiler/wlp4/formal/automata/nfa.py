@@ -1,6 +1,6 @@
 """Nondeterministic automata, and Thompson's construction of them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from wlp4.formal.automata.regex import Regex, check_nfa_size
@@ -25,6 +25,12 @@ class Nfa(NamedTuple):
                     found.add(target)
                     pending.append(target)
         return frozenset(found)
+
+    def transitions(self) -> Iterator[tuple[int, str, int]]:
+        """The symbol of an ε-edge is ""."""
+        for source, edges in enumerate(self.moves):
+            yield from ((source, s, target) for symbols, target in edges for s in symbols)
+            yield from ((source, "", target) for target in self.epsilon[source])
 
 
 def thompson(rules: Sequence[tuple[str, Regex]]) -> Nfa:

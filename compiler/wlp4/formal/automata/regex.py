@@ -46,6 +46,7 @@ def parse_regex(text: str) -> Regex:
     enclosing: list[tuple[int, list[list[Regex]]]] = []
     choices: list[list[Regex]] = [[]]
     at, repeated = 0, False
+    copies = 0  # Counted over the whole text, so that no sum of large repetitions is built.
     while at < len(text):
         end = at + 1
         repetition = _REPETITION.match(text, at)
@@ -55,7 +56,10 @@ def parse_regex(text: str) -> Regex:
                 raise RegexError("put a repetition in brackets to repeat it again", at, end)
             if not choices[-1]:
                 raise RegexError(f"{quoted(repetition[0])} has nothing to repeat", at, end)
-            choices[-1].append(_repeat(choices[-1].pop(), repetition))
+            part = choices[-1].pop()
+            choices[-1].append(_repeat(part, repetition))
+            copies += max(choices[-1][-1].size - part.size, 0)
+            check_nfa_size(copies)
         elif text[at] == "(":
             end += 2 * text.startswith("?:", end)
             enclosing.append((at, choices))

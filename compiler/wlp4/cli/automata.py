@@ -1,0 +1,94 @@
+"""Gives `wlp4 dfa` its automata: from `.dfa` files, expressions and token rules."""
+
+import argparse
+import sys
+from typing import NamedTuple
+
+from wlp4.cli.excerpts import print_diagnostics, refusal
+from wlp4.cli.sources import STANDARD_STREAM, UnreadableTextError, read_source
+from wlp4.cli.status import CommandError, Status
+from wlp4.formal.automata.dfa import with_kinds_from_names
+from wlp4.formal.automata.files import DfaFile, read_dfa
+from wlp4.formal.automata.nfa import Nfa, thompson
+from wlp4.formal.automata.regex import RegexError, parse_regex
+from wlp4.formal.automata.rules import read_rules
+from wlp4.formal.automata.subsets import determinise
+from wlp4.formal.automata.writers import can_spell
+from wlp4.text.buffer import Buffer
+from wlp4.text.diagnostics import has_errors, quoted
+
+_PREFIX = "ERROR: "
+
+
+class Origin(NamedTuple):
+    """Where an automaton comes from: the argument's name, and its value."""
+
+    option: str
+    value: str
+
+    def __str__(self) -> str:
+        return quoted(self.value) if self.option == "regex" else self.value
+
+
+def add_origin_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="*", metavar="FILE", help="a .dfa file; the default is stdin")
+    parser.add_argument("-e", "--regex", action="append", help="a regular expression instead")
+    parser.add_argument(
+        "--rules", action="append", metavar="FILE", help="lines of `KIND expression` instead"
+    )
+    parser.add_argument(
+        "--kinds", action="store_true", help="take accepting states' names as kinds of token"
+    )
+
+
+def origins(options: argparse.Namespace) -> list[Origin]:
+    given = vars(options)
+    return [Origin(o, value) for o in ("file", "rules", "regex") for value in given[o] or ()]
+
+
+def only_origin(options: argparse.Namespace) -> Origin:
+    first, *others = origins(options) or [Origin("file", STANDARD_STREAM)]
+    if others:
+        raise CommandError(f"give one automaton, not both {first} and {others[0]}")
+    return first
+
+
+def load_dfa(origin: Origin, *, kinds: bool = False) -> DfaFile:
+    if origin.option != "file":
+        dfa, _ = determinise(load_nfa(origin))
+        needs_escapes = not all(can_spell("sectioned", symbol) for symbol in dfa.alphabet)
+        return DfaFile("alphabet-free" if needs_escapes else "sectioned", dfa)
+    name, text = _read(origin.value)
+    file, diagnostics = read_dfa(text)
+    if file is None or has_errors(diagnostics):
+        errors = [each for each in diagnostics if each.severity == "error"]
+        raise refusal(name, Buffer(text), errors, _PREFIX)
+    print_diagnostics(name, Buffer(text), diagnostics, sys.stderr)
+    return file._replace(dfa=with_kinds_from_names(file.dfa)) if kinds else file
+
+
+def load_nfa(origin: Origin) -> Nfa:
+    if origin.option == "file":
+        raise CommandError("an NFA is built from `-e REGEX` or `--rules FILE`")
+    if origin.option == "regex":
+        try:
+            return thompson([("", parse_regex(origin.value))])
+        except RegexError as error:
+            raise refusal("<regex>", Buffer(origin.value), [error.diagnostic], _PREFIX) from None
+    name, text = _read(origin.value)
+    rules, errors = read_rules(text)
+    if rules is None:
+        raise refusal(name, Buffer(text), errors, _PREFIX)
+    return thompson(rules)
+
+
+def invalid(message: str) -> CommandError:
+    return CommandError(_PREFIX + message, Status.INVALID_INPUT)
+
+
+def _read(path: str) -> tuple[str, str]:
+    try:
+        source = read_source(path)
+    except UnreadableTextError as error:
+        raise CommandError(f"{_PREFIX}{error}", error.status) from None
+    return source.name, source.file.text

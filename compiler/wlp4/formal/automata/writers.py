@@ -1,0 +1,81 @@
+"""Writes the three forms of `.dfa` file."""
+
+from collections.abc import Iterator, Sequence
+
+from wlp4.formal.automata.dfa import Dfa
+from wlp4.formal.automata.files import EMPTY, HEADERS, DfaFile, Form
+from wlp4.formal.automata.spelling import as_ranges, escape
+from wlp4.text.diagnostics import quoted
+
+
+class UnwritableError(ValueError):
+    """The form has no way to spell something. The message says what."""
+
+
+def write_dfa(file: DfaFile) -> str:
+    """Raises `UnwritableError`."""
+    used = {symbol for row in file.dfa.moves for symbol in row}
+    symbols = used if file.form == "alphabet-free" else file.dfa.alphabet
+    for symbol in sorted({*symbols, *(symbol for each in file.inputs for symbol in each)}):
+        if not can_spell(file.form, symbol):
+            raise UnwritableError(f"the {file.form} form cannot hold the symbol {quoted(symbol)}")
+    lines = _counted(file) if file.form == "counted" else _sections(file)
+    return "".join(f"{line}\n" for line in lines)
+
+
+def can_spell(form: Form, symbol: str) -> bool:
+    if form == "alphabet-free":
+        return len(symbol) == 1 and symbol.isascii()
+    return symbol.isprintable() and symbol != " " and (form == "counted" or len(symbol) == 1)
+
+
+def _counted(file: DfaFile) -> Iterator[str]:
+    names, moves, accepting, alphabet = file.dfa
+    yield from _with_count(alphabet)
+    yield from _with_count(names)
+    yield names[0]
+    yield from _with_count([names[state] for state in sorted(accepting)])
+    yield from _with_count(
+        [
+            f"{name} {symbol} {names[target]}"
+            for name, row in zip(names, moves, strict=True)
+            for symbol, target in sorted(row.items())
+        ]
+    )
+    yield from map(" ".join, file.inputs)
+
+
+def _with_count(items: Sequence[str]) -> list[str]:
+    return [str(len(items)), *items]
+
+
+def _sections(file: DfaFile) -> Iterator[str]:
+    dfa = file.dfa
+    spell = str if file.form == "sectioned" else escape
+    if file.form == "sectioned":
+        yield from (".ALPHABET", " ".join(as_ranges(dfa.alphabet)))
+    yield ".STATES"
+    yield from _marked_states(dfa)
+    yield ".TRANSITIONS"
+    for name, row in zip(dfa.names, dfa.moves, strict=True):
+        by_target: dict[int, list[str]] = {}
+        for symbol, target in sorted(row.items()):
+            by_target.setdefault(target, []).append(symbol)
+        for target, symbols in by_target.items():
+            yield " ".join([name, *map(spell, as_ranges(symbols)), dfa.names[target]])
+    if file.form == "sectioned":
+        yield ".INPUT"
+    for text in map("".join, file.inputs):
+        if file.form == "alphabet-free":
+            yield from (".INPUT", "\\" * (text == ".INPUT") + escape(text))
+        elif text == EMPTY:
+            raise UnwritableError(f"the sectioned form cannot hold the input `{EMPTY}`")
+        else:
+            yield text or EMPTY
+
+
+def _marked_states(dfa: Dfa) -> Iterator[str]:
+    for state, name in enumerate(dfa.names):
+        if name in HEADERS or (name[1:].endswith("!") and state not in dfa.accepting):
+            raise UnwritableError(f"only the counted form can hold the state {quoted(name)}")
+        yield name + "!" * (state in dfa.accepting)
