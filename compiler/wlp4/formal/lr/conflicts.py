@@ -108,7 +108,7 @@ def _cheapest_routes(machine: Machine, yields: Mapping[str, Yield], watched: int
     queue = [(0.0, 0, 0, _Route(0, (start,), None, ""))]
     order = itertools.count(1)
     routes: _Routes = {}
-    seen = set()
+    seen: set[tuple[int, tuple[int, ...]]] = set()
     while queue and len(seen) < MAX_STATES:
         cost, depth, _, route = heapq.heappop(queue)
         if (route.state, route.lookaheads) in seen:

@@ -80,7 +80,7 @@ class ItemSets:
             if item_count > MAX_ITEMS:
                 raise TooManyStatesError("the LR(0) machine", MAX_ITEMS, "items")
             moving: dict[str, list[Item]] = defaultdict(list)
-            complete = []
+            complete: list[Item] = []
             for item in items:
                 right = self.grammar.rules[item.rule].right
                 (moving[right[item.dot]] if item.dot < len(right) else complete).append(item)
