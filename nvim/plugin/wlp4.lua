@@ -11,9 +11,18 @@ local function by_content(filetype)
 end
 
 vim.filetype.add({
-  extension = { wlp4 = 'wlp4' },
+  extension = {
+    wlp4 = 'wlp4',
+    dfa = 'cs241-dfa',
+    ['cfg-r'] = 'cs241-grammar',
+    lr1 = 'cs241-grammar',
+    slr1 = 'cs241-grammar',
+  },
   -- Unlike an extension, a pattern that declines leaves Neovim's own detection in place.
-  pattern = { ['.*%.[aA][sS][mM]'] = by_content('cs241-mips') },
+  pattern = {
+    ['.*%.[aA][sS][mM]'] = by_content('cs241-mips'),
+    ['.*%.[cC][fF][gG]'] = by_content('cs241-grammar'),
+  },
 })
 
 if vim.fn.has('nvim-0.11') == 0 then

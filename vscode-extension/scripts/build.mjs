@@ -3,17 +3,22 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 
 const { metafile } = await build({
-  entryPoints: ["src/extension.ts"],
-  outfile: "dist/extension.js",
+  entryPoints: ["src/extension.ts", "src/pictures/worker.ts"],
+  outdir: "dist",
   bundle: true,
   platform: "node",
   target: "node20",
   external: ["vscode"],
   metafile: true,
 });
+await build({
+  entryPoints: ["src/pictures/page.ts", "src/pictures/style.css"],
+  outdir: "dist/pictures",
+  bundle: true,
+});
 writeLicences(Object.keys(metafile.inputs));
 
-/** Ours, then those of the npm packages in extension.js. Python's keep theirs in dist/server/. */
+/** Ours, then those of the npm packages that are bundled. Python's keep theirs in dist/server/. */
 function writeLicences(inputs) {
   const folders = new Set(
     inputs.flatMap((file) => file.match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? []),
@@ -23,7 +28,8 @@ function writeLicences(inputs) {
       .filter((name) => /^licen[cs]e/i.test(name))
       .map((name) => `${folder.split("node_modules/").pop()}\n\n${read(`${folder}/${name}`)}`),
   );
-  writeFileSync("dist/LICENSES.txt", [read("../LICENSE"), ...others].join("\n----\n\n"));
+  const viz = read("bundle/viz-notice.txt"); // Its package has no licence file.
+  writeFileSync("dist/LICENSES.txt", [read("../LICENSE"), ...others, viz].join("\n----\n\n"));
 }
 
 function read(file) {

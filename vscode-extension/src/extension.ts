@@ -2,6 +2,7 @@ import type * as vscode from "vscode";
 import { registerClaims } from "./claims";
 import { registerDebugger } from "./debug";
 import { registerNewProgram } from "./newProgram";
+import { registerPictures } from "./pictures";
 import { registerRun } from "./run";
 import { Supervisor } from "./supervisor";
 import { registerViews } from "./views";
@@ -13,6 +14,7 @@ export function activate(context: vscode.ExtensionContext): void {
   registerRun(context, server);
   registerDebugger(context, server);
   registerViews(context, server);
+  registerPictures(context, server);
   registerNewProgram(context);
   registerClaims(context);
 }

@@ -1,5 +1,9 @@
 export const WLP4 = "wlp4";
 export const ASSEMBLY = "cs241-mips";
+export const GRAMMAR = "cs241-grammar";
+const DFA = "cs241-dfa";
 
-/** The languages that the server knows. Programs in either can be run. */
-export const LANGUAGES: readonly string[] = [WLP4, ASSEMBLY];
+/** The languages that the server knows. */
+export const LANGUAGES: readonly string[] = [WLP4, ASSEMBLY, DFA, GRAMMAR];
+export const RUNNABLE: readonly string[] = [WLP4, ASSEMBLY];
+export const DRAWABLE: readonly string[] = [WLP4, DFA, GRAMMAR];

@@ -59,7 +59,7 @@ end
 --- Calls `use` with the integers in `typed`, or else the last ones if `reuse`, or else asks.
 ---@param use fun(argument: table, client: vim.lsp.Client, program: table)
 function M.choose(source, typed, reuse, use)
-  local client = server.client(source, server.FILETYPES)
+  local client = server.client(source, server.RUNNABLE)
   if not client then
     return
   end

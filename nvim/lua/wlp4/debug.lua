@@ -58,7 +58,7 @@ function M.register()
     args = {},
     enrich_config = ask_for_missing_arguments,
   }
-  for _, filetype in ipairs(server.FILETYPES) do
+  for _, filetype in ipairs(server.RUNNABLE) do
     dap.configurations[filetype] = dap.configurations[filetype]
       or { { type = 'wlp4', request = 'launch', name = 'This file', program = '${file}' } }
   end

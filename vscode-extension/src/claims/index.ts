@@ -1,4 +1,4 @@
-/** Offers to take a shared extension such as .asm, once a file's content shows that it is ours. */
+/** Takes a .cfg file, or offers to take all .asm files, once the content shows that it is ours. */
 
 import * as vscode from "vscode";
 
@@ -11,6 +11,8 @@ const NEVER = "Never";
 
 export function registerClaims(context: vscode.ExtensionContext): void {
   const asked = new Set<Kind>();
+  /** Each is switched once, so that the user can switch it back. */
+  const switched = new WeakSet<vscode.TextDocument>();
 
   function consider(document: vscode.TextDocument | undefined): void {
     if (document?.uri.scheme !== "file") {
@@ -18,7 +20,13 @@ export function registerClaims(context: vscode.ExtensionContext): void {
     }
     const start = () => document.getText(new vscode.Range(0, 0, LINES_READ, 0));
     const kind = kindOf(document.uri.path, start);
-    if (kind && !asked.has(kind) && !isSettled(kind, document, context.globalState)) {
+    if (!kind || isSettled(kind, document, context.globalState)) {
+      return;
+    }
+    if (!kind.offered && !switched.has(document)) {
+      switched.add(document);
+      void vscode.languages.setTextDocumentLanguage(document, kind.language);
+    } else if (kind.offered && !asked.has(kind)) {
       asked.add(kind);
       offer(kind, document, context.globalState).catch((error) =>
         vscode.window.showErrorMessage(`Could not set files.associations: ${messageOf(error)}`),
@@ -31,7 +39,7 @@ export function registerClaims(context: vscode.ExtensionContext): void {
     // A new file is empty when it is opened.
     vscode.workspace.onDidSaveTextDocument(consider),
   );
-  consider(vscode.window.activeTextEditor?.document);
+  for (const { document } of vscode.window.visibleTextEditors) consider(document);
 }
 
 function isSettled(kind: Kind, document: vscode.TextDocument, memory: vscode.Memento): boolean {

@@ -4,7 +4,7 @@ import { test } from "node:test";
 
 import { kindOf } from "./kinds";
 
-const samples: Record<"ours" | "others", string[]> = JSON.parse(
+const samples: Record<"ours" | "others" | "grammars" | "settings", string[]> = JSON.parse(
   readFileSync("src/claims/samples.json", "utf8"),
 );
 
@@ -14,6 +14,15 @@ test("the course's assembly is told from other assembly", () => {
   }
   for (const text of samples.others) {
     assert.equal(kindOf("/a/b.asm", () => text)?.language, undefined, text);
+  }
+});
+
+test("a grammar is told from settings", () => {
+  for (const text of samples.grammars) {
+    assert.equal(kindOf("/a/b.cfg", () => text)?.language, "cs241-grammar", text);
+  }
+  for (const text of samples.settings) {
+    assert.equal(kindOf("/a/b.cfg", () => text)?.language, undefined, text);
   }
 });
 

@@ -4,7 +4,7 @@ import * as path from "node:path";
 
 import * as vscode from "vscode";
 
-import { LANGUAGES } from "../languages";
+import { RUNNABLE } from "../languages";
 import { askArguments, signatureIfFit } from "../run/prepare";
 import type { Server } from "../server";
 import { nameOf } from "../views/sources";
@@ -39,7 +39,7 @@ export async function complete(
     program: document ? programOf(document) : absolute(given.program, folder),
   };
   refreshText(configuration);
-  if (given.args !== undefined || !document || !LANGUAGES.includes(document.languageId)) {
+  if (given.args !== undefined || !document || !RUNNABLE.includes(document.languageId)) {
     return configuration;
   }
   const client = await server.client();

@@ -2,7 +2,7 @@
 
 import * as vscode from "vscode";
 
-import { LANGUAGES } from "../languages";
+import { RUNNABLE } from "../languages";
 import { launcherArguments } from "../launcher";
 import type { Server } from "../server";
 import { chooseSource } from "../views/sources";
@@ -15,7 +15,7 @@ export function registerDebugger(context: vscode.ExtensionContext, server: Serve
       // With no launch.json, F5 gives an empty configuration.
       resolveDebugConfiguration: async (_, given) => {
         if (given.request) return given;
-        const document = await chooseSource(undefined, LANGUAGES);
+        const document = await chooseSource(undefined, RUNNABLE);
         return document && { ...given, ...configurationFor(document) };
       },
       resolveDebugConfigurationWithSubstitutedVariables: (folder, given) =>
@@ -41,7 +41,7 @@ export function registerDebugger(context: vscode.ExtensionContext, server: Serve
 }
 
 async function debugInEmulator(target?: unknown): Promise<void> {
-  const document = await chooseSource(target, LANGUAGES);
+  const document = await chooseSource(target, RUNNABLE);
   if (document) {
     const folder = vscode.workspace.getWorkspaceFolder(document.uri);
     await vscode.debug.startDebugging(folder, configurationFor(document));

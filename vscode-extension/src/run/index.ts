@@ -3,7 +3,7 @@
 import * as vscode from "vscode";
 import type { LanguageClient } from "vscode-languageclient/node";
 
-import { LANGUAGES } from "../languages";
+import { RUNNABLE } from "../languages";
 import type { Server } from "../server";
 import { chooseSource, editorsOf, nameOf } from "../views/sources";
 import { prepare } from "./prepare";
@@ -27,7 +27,7 @@ export function registerRun(context: vscode.ExtensionContext, server: Server): v
   let run: Run | undefined;
 
   async function runInEmulator(target?: unknown): Promise<void> {
-    const document = await chooseSource(target, LANGUAGES);
+    const document = await chooseSource(target, RUNNABLE);
     const client = document && (await server.client());
     const launch = client && (await prepare(client, document, context.workspaceState));
     if (!launch) {

@@ -26,13 +26,14 @@ export interface Rendering {
 export async function chooseSource(
   target: unknown,
   languages: readonly string[] = [WLP4],
+  wanted = "a WLP4 file",
 ): Promise<vscode.TextDocument | undefined> {
   const uri = uriIn(target) ?? vscode.window.activeTextEditor?.document.uri;
   const document = uri && (await vscode.workspace.openTextDocument(sourceOf(uri)));
   if (document && languages.includes(document.languageId)) {
     return document;
   }
-  void vscode.window.showInformationMessage("Open a WLP4 file first.");
+  void vscode.window.showInformationMessage(`Open ${wanted} first.`);
   return undefined;
 }
 

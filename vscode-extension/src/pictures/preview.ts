@@ -1,0 +1,132 @@
+/** One file's panel: asks the server for DOT, has it laid out, and sends the page the result. */
+
+import { randomUUID } from "node:crypto";
+
+import * as vscode from "vscode";
+import type { LanguageClient } from "vscode-languageclient/node";
+
+import { DRAWABLE } from "../languages";
+import { askServer, messageOf, nameOf, sameUri } from "../views/sources";
+import { Graphviz } from "./graphviz";
+import type { Update, Wish } from "./messages";
+
+/** The server's answer to `wlp4.picture`. */
+interface Picture {
+  readonly dot: string;
+  readonly kind: string;
+  readonly kinds: readonly string[];
+  readonly problem: string | null;
+}
+
+const TYPING_PAUSE_MS = 150;
+
+export class Preview {
+  readonly panel: vscode.WebviewPanel;
+  private readonly graphviz: Graphviz;
+  private kind: string | undefined;
+  private shownDot: string | undefined;
+  private behind = false;
+  private timer: NodeJS.Timeout | undefined;
+  private work: vscode.CancellationTokenSource | undefined;
+
+  constructor(
+    private readonly source: vscode.Uri,
+    extension: vscode.Uri,
+    private readonly client: () => LanguageClient | undefined,
+  ) {
+    const folder = vscode.Uri.joinPath(extension, "dist", "pictures");
+    this.graphviz = new Graphviz(vscode.Uri.joinPath(folder, "worker.js").fsPath);
+    this.panel = vscode.window.createWebviewPanel(
+      "wlp4.picture",
+      `Picture of ${nameOf(source)}`,
+      { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true },
+      {
+        enableScripts: true,
+        enableFindWidget: true,
+        localResourceRoots: [folder],
+        retainContextWhenHidden: true,
+      },
+    );
+    this.panel.webview.onDidReceiveMessage(({ kind }: Wish) => {
+      this.kind = kind ?? this.kind;
+      this.shownDot = undefined;
+      this.outdate();
+    });
+    this.panel.onDidChangeViewState(() => this.behind && this.outdate());
+    this.panel.onDidDispose(() => {
+      clearTimeout(this.timer);
+      this.work?.cancel();
+      this.graphviz.stop();
+    });
+    this.panel.webview.html = pageHtml(this.panel.webview, folder);
+  }
+
+  /** Redraws after a pause. A hidden panel waits until it is seen. */
+  outdate(): void {
+    this.behind = true;
+    this.work?.cancel();
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.panel.visible && this.update(), TYPING_PAUSE_MS);
+  }
+
+  private async update(): Promise<void> {
+    this.behind = false;
+    this.work = new vscode.CancellationTokenSource();
+    const { token } = this.work;
+    const send = (update: Update) => {
+      if (!token.isCancellationRequested) void this.panel.webview.postMessage(update);
+    };
+    try {
+      send({ busy: true });
+      const { dot, kind, kinds, problem } = await this.ask(token);
+      if (token.isCancellationRequested) return;
+      const isNew = dot && dot !== this.shownDot;
+      send({ choice: { kind, kinds }, problem, busy: Boolean(isNew) });
+      if (isNew) {
+        const svg = await this.graphviz.draw(dot);
+        if (token.isCancellationRequested) return;
+        this.shownDot = dot;
+        send({ svg, problem, busy: false });
+      }
+    } catch (error) {
+      send({ problem: messageOf(error), busy: false });
+    }
+  }
+
+  private ask(token: vscode.CancellationToken): Promise<Picture> {
+    const client = this.client();
+    const document = vscode.workspace.textDocuments.find(({ uri }) => sameUri(uri, this.source));
+    if (!client?.isRunning()) throw new Error("The WLP4 server is not running.");
+    if (!document || !DRAWABLE.includes(document.languageId)) {
+      throw new Error(`${nameOf(this.source)} is not open as a program, automaton or grammar.`);
+    }
+    return askServer(client, "wlp4.picture", document, { kind: this.kind }, token);
+  }
+}
+
+/** Holds none of the user's text, which reaches the page only in messages. */
+function pageHtml(webview: vscode.Webview, folder: vscode.Uri): string {
+  const address = (name: string) => webview.asWebviewUri(vscode.Uri.joinPath(folder, name));
+  const nonce = randomUUID();
+  const policy = `default-src 'none'; style-src ${webview.cspSource}; script-src 'nonce-${nonce}'`;
+  return `<!DOCTYPE html>
+<html lang="en">
+<head>
+  <meta charset="utf-8">
+  <meta http-equiv="Content-Security-Policy" content="${policy}; base-uri 'none'; form-action 'none'">
+  <link rel="stylesheet" href="${address("style.css")}">
+</head>
+<body>
+  <header>
+    <select id="kinds" aria-label="Kind of picture"></select>
+    <button id="smaller" aria-label="Zoom out">−</button>
+    <button id="larger" aria-label="Zoom in">+</button>
+    <button id="fit">Fit</button>
+    <span id="busy" hidden>Drawing…</span>
+  </header>
+  <p id="problem" role="status" hidden></p>
+  <main id="picture" tabindex="0"></main>
+  <script nonce="${nonce}" src="${address("page.js")}"></script>
+</body>
+</html>`;
+}
