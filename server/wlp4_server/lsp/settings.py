@@ -8,9 +8,10 @@ from wlp4.backend.driver import DEFAULT_LEVEL, LEVELS
 from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP
 from wlp4.mips.editing.warnings import WARNINGS as ASSEMBLY_WARNINGS
 from wlp4.semantics.lints.codes import WARNINGS as WLP4_WARNINGS
+from wlp4_server.ide.formal.document import WARNINGS as FORMAL_WARNINGS
 
 SECTION = "wlp4"
-WARNINGS = (*WLP4_WARNINGS, *ASSEMBLY_WARNINGS)
+WARNINGS = (*WLP4_WARNINGS, *ASSEMBLY_WARNINGS, *FORMAL_WARNINGS)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,6 @@
 """The documents that the editor has open."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
@@ -10,6 +10,7 @@ from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.semantics.document import Document
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import Diagnostic
+from wlp4_server.ide.formal.document import DFA_ID, GRAMMAR_ID, SUFFIXES, FormalDocument
 from wlp4_server.lsp.positions import Positions
 
 
@@ -27,8 +28,6 @@ class Analysis(Protocol):
 
 
 ASSEMBLY_ID = "cs241-mips"
-# Any other id is taken as WLP4: an editor that was told to start us may still call the file "c".
-LANGUAGES: dict[str, Callable[[str], Analysis]] = {"wlp4": Document, ASSEMBLY_ID: AssemblyDocument}
 
 AnalysisT = TypeVar("AnalysisT", bound=Analysis)
 
@@ -36,7 +35,7 @@ AnalysisT = TypeVar("AnalysisT", bound=Analysis)
 @dataclass(slots=True, eq=False)
 class OpenDocument(Generic[AnalysisT]):
     uri: str
-    """As the editor spelled it. It is never parsed, and no file is read for it."""
+    """As the editor spelled it. Only its suffix is looked at, and no file is read for it."""
     version: int
     analysis: AnalysisT
     encoding: str
@@ -67,9 +66,22 @@ class Store:
         return self._documents.get(uri)
 
     def open(self, item: types.TextDocumentItem, encoding: str) -> OpenDocument[Analysis]:
-        analysis = LANGUAGES.get(item.language_id, Document)(item.text)
+        analysis = _analysis_for(item)
         self._documents[item.uri] = OpenDocument(item.uri, item.version, analysis, encoding)
         return self._documents[item.uri]
 
     def close(self, uri: str) -> None:
         self._documents.pop(uri, None)
+
+
+def _analysis_for(item: types.TextDocumentItem) -> Analysis:
+    if item.language_id == ASSEMBLY_ID:
+        return AssemblyDocument(item.text)
+    if item.language_id in (DFA_ID, GRAMMAR_ID):
+        return FormalDocument(item.text, item.language_id)
+    path = item.uri.partition("?")[0].lower()
+    for suffix, language in SUFFIXES.items():
+        if path.endswith(suffix):
+            return FormalDocument(item.text, language, presumed=True)
+    # An editor that was told to start us may still call a WLP4 file "c".
+    return Document(item.text)

@@ -21,6 +21,8 @@ from wlp4.mips.source import assemble_source
 from wlp4.semantics.document import Document
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import Diagnostic
+from wlp4_server.ide.formal.document import FormalDocument
+from wlp4_server.ide.pictures import make_picture
 from wlp4_server.ide.views import make_view
 from wlp4_server.runner.messages import (
     Finished,
@@ -31,6 +33,7 @@ from wlp4_server.runner.messages import (
     MemoryReport,
     Message,
     Output,
+    PictureJob,
     Problem,
     Progress,
     ViewJob,
@@ -49,6 +52,9 @@ def main() -> NoReturn:
             _send(_run(job, inbox))
         case ViewJob(source, view, level):
             _send(make_view(Document(source), view, level))
+        case PictureJob(source, kind, language, presumed):
+            document = FormalDocument(source, language, presumed) if language else Document(source)
+            _send(make_picture(document, kind))
     os._exit(0)
 
 

@@ -1,15 +1,16 @@
 """What the server and the child say to each other: one JSON object on each line.
 
-The server sends a `Job` or a `ViewJob`, then any `Input`, and keeps the child's stdin open: its
-end tells the child to stop. For a `Job` the child sends any number of `Output`, `Progress` and
-`InputWanted`, then one `Finished`; for a `ViewJob`, one `View`. Each line names its kind, so
-either side can learn a new one.
+The server sends a job, then any `Input`, and keeps the child's stdin open: its end tells the child
+to stop. For a `Job` the child sends any number of `Output`, `Progress` and `InputWanted`, then one
+`Finished`; for a `ViewJob`, one `View`; for a `PictureJob`, one `Picture`. Each line names its
+kind, so either side can learn a new one.
 """
 
 import json
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypedDict, get_args
 
+from wlp4_server.ide.pictures import Picture
 from wlp4_server.ide.views import View
 
 
@@ -33,6 +34,14 @@ class ViewJob(NamedTuple):
     source: str
     view: str
     level: str
+
+
+class PictureJob(NamedTuple):
+    source: str
+    picture: str
+    language: str | None = None
+    """With `presumed`, as a `FormalDocument` takes them. None for WLP4."""
+    presumed: bool = False
 
 
 class Input(NamedTuple):
@@ -87,7 +96,7 @@ class Finished(NamedTuple):
 
 
 Event = Output | Progress | InputWanted
-Message = Job | ViewJob | Input | Event | Finished | View
+Message = Job | ViewJob | PictureJob | Input | Event | Finished | View | Picture
 _KINDS = {kind.__name__: kind for kind in get_args(Message)}
 
 

@@ -8,6 +8,7 @@ from asyncio.subprocess import Process
 from collections.abc import AsyncIterator, Callable
 from pathlib import Path
 
+from wlp4_server.ide.pictures import Picture
 from wlp4_server.ide.views import View
 from wlp4_server.runner.messages import (
     Event,
@@ -15,6 +16,7 @@ from wlp4_server.runner.messages import (
     Input,
     Job,
     Message,
+    PictureJob,
     ViewJob,
     decode,
     encode,
@@ -61,6 +63,14 @@ async def view_in_child(job: ViewJob) -> View:
     return view
 
 
+async def picture_in_child(job: PictureJob) -> Picture:
+    """Cancelling this kills the child."""
+    async with _child(job) as child:
+        picture = await _receive(child)
+    assert isinstance(picture, Picture)
+    return picture
+
+
 async def _forward(inputs: asyncio.Queue[Input], child: Process) -> None:
     assert child.stdin
     while not child.stdin.is_closing():
@@ -76,7 +86,7 @@ async def _receive(child: Process) -> Message:
 
 
 @contextlib.asynccontextmanager
-async def _child(job: Job | ViewJob) -> AsyncIterator[Process]:
+async def _child(job: Job | ViewJob | PictureJob) -> AsyncIterator[Process]:
     child = await asyncio.create_subprocess_exec(
         *(sys.executable, "-P", "-c", _BOOTSTRAP, *_module_path()),
         stdin=subprocess.PIPE,

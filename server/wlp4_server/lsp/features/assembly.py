@@ -17,7 +17,7 @@ from wlp4_server.lsp.features.annotations import (
 from wlp4_server.lsp.features.completion import TypingHelp
 from wlp4_server.lsp.features.formatting import register_formatter
 from wlp4_server.lsp.features.navigation import Navigation
-from wlp4_server.lsp.features.references import Names
+from wlp4_server.lsp.features.references import References, Renaming
 from wlp4_server.lsp.features.run import ASSEMBLY_DESCRIPTION
 from wlp4_server.lsp.features.structure import Shape
 from wlp4_server.lsp.server import Server
@@ -27,7 +27,8 @@ from wlp4_server.lsp.store import ASSEMBLY_ID, OpenDocument
 def register(server: Server) -> None:
     language = AssemblyDocument
     Navigation(hover, labels.definition, ASSEMBLY_ID).register(server, language)
-    Names(labels.references, labels.prepare_rename, labels.rename).register(server, language)
+    References(labels.references).register(server, language)
+    Renaming(labels.prepare_rename, labels.rename).register(server, language)
     Shape(structure.outline, structure.folds, structure.selections).register(server, language)
     TypingHelp(typing_help.completions, typing_help.signature_help).register(server, language)
     register_formatter(server, language, format_assembly_source)

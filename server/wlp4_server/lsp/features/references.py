@@ -1,4 +1,4 @@
-"""References, highlights and rename. A language takes part by giving its `Names`."""
+"""References, highlights and rename. A language gives its `References` and `Renaming`."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -23,20 +23,17 @@ _HIGHLIGHTS = {
 
 
 def register(server: Server) -> None:
-    Names(references, prepare_rename, rename).register(server, Document)
+    References(references).register(server, Document)
+    Renaming(prepare_rename, rename).register(server, Document)
 
 
 @dataclass(frozen=True)
-class Names(Generic[AnalysisT]):
+class References(Generic[AnalysisT]):
     references: Callable[[AnalysisT, int], list[Reference]]
-    prepare_rename: Callable[[AnalysisT, int], Span]
-    rename: Callable[[AnalysisT, int, str], list[Edit]]
 
     def register(self, server: Server, language: type[AnalysisT]) -> None:
         server.on_document(types.TEXT_DOCUMENT_REFERENCES, language, self._references)
         server.on_document(types.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT, language, self._highlights)
-        server.on_document(types.TEXT_DOCUMENT_PREPARE_RENAME, language, self._prepare_rename)
-        server.on_document(types.TEXT_DOCUMENT_RENAME, language, self._rename)
 
     def _references(
         self, server: Server, document: OpenDocument[AnalysisT], params: types.ReferenceParams
@@ -59,6 +56,16 @@ class Names(Generic[AnalysisT]):
             types.DocumentHighlight(positions.range(found.span), _HIGHLIGHTS[found.access])
             for found in self.references(document.analysis, positions.offset(params.position))
         ]
+
+
+@dataclass(frozen=True)
+class Renaming(Generic[AnalysisT]):
+    prepare_rename: Callable[[AnalysisT, int], Span]
+    rename: Callable[[AnalysisT, int, str], list[Edit]]
+
+    def register(self, server: Server, language: type[AnalysisT]) -> None:
+        server.on_document(types.TEXT_DOCUMENT_PREPARE_RENAME, language, self._prepare_rename)
+        server.on_document(types.TEXT_DOCUMENT_RENAME, language, self._rename)
 
     def _prepare_rename(
         self, server: Server, document: OpenDocument[AnalysisT], params: types.PrepareRenameParams

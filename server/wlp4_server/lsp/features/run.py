@@ -47,6 +47,8 @@ async def _run(server: Server, params: types.ExecuteCommandParams) -> dict[str, 
     document, given = read_argument(
         server, params, "{uri, args, array?, stdin?, maxSteps?, checkMemory?, runId?}"
     )
+    if not isinstance(document.analysis, Document | AssemblyDocument):
+        raise JsonRpcInvalidParams("Only WLP4 and assembly can be run.")
     job = _read_job(document.analysis, given, server.settings)
     run_id = given.get("runId")
     output: list[str] = []
@@ -173,7 +175,7 @@ async def _describe(server: Server, params: types.ExecuteCommandParams) -> dict[
     document, _ = read_argument(server, params, "{uri}")
     if isinstance(document.analysis, AssemblyDocument):
         return ASSEMBLY_DESCRIPTION
-    lens = run_lens(document.analysis)
+    lens = run_lens(document.analysis) if isinstance(document.analysis, Document) else None
     return describe_wain(lens) if lens else None
 
 

@@ -24,7 +24,7 @@ def register(server: Server) -> None:
 async def _view(server: Server, params: types.ExecuteCommandParams) -> dict[str, Any]:
     document, given = read_argument(server, params, "{uri, view, optimisation?}")
     if not isinstance(document.analysis, Document):
-        raise JsonRpcInvalidParams("Only a WLP4 document has views, and this is assembly.")
+        raise JsonRpcInvalidParams("Only a WLP4 document has views: not assembly or a grammar.")
     name, level = given.get("view"), given.get("optimisation", server.settings.optimisation)
     if not isinstance(name, str) or name not in VIEWS:
         raise JsonRpcInvalidParams(f"`view` must be one of {', '.join(VIEWS)}.")

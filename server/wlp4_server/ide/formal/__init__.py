@@ -1,0 +1,1 @@
+"""Editor features for automata and grammars. Only `readings` and its imports load `formal/`."""
