@@ -1,0 +1,79 @@
+"""What the `wlp4 grammar` commands share: reading a grammar file, and writing lines."""
+
+import argparse
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Final, NamedTuple
+
+from wlp4.cli.arguments import command_parser
+from wlp4.cli.excerpts import print_diagnostics, refusal
+from wlp4.cli.sources import STANDARD_STREAM, Source, UnreadableTextError, read_source
+from wlp4.cli.status import CommandError
+from wlp4.cli.terminal import printable, width, write_bytes
+from wlp4.formal.grammar_files.contents import GrammarFile
+from wlp4.formal.grammar_files.reading import read_grammar_file
+from wlp4.formal.lr.machine import METHODS
+from wlp4.text.buffer import Buffer
+from wlp4.text.diagnostics import has_errors
+
+ALL_METHODS = dict([("ll1", "LL(1)"), *METHODS.items()])
+DEFAULT_METHOD: Final = "lalr1"
+COURSE_PREFIX = "ERROR: "
+_MOST_DIAGNOSTICS = 20
+_WIDEST_PADDING = 60
+
+
+class Loaded(NamedTuple):
+    source: Source
+    file: GrammarFile
+
+
+def grammar_parser(name: str, description: str, *examples: str) -> argparse.ArgumentParser:
+    parser = command_parser(f"grammar {name}", description, *examples)
+    parser.add_argument(
+        "file",
+        nargs="?",
+        default=STANDARD_STREAM,
+        metavar="FILE",
+        help="a grammar in any form; the default is stdin",
+    )
+    return parser
+
+
+def load(path: str, prefix: str = "") -> Loaded:
+    """`prefix` starts the message that refuses the file."""
+    try:
+        source = read_source(path)
+    except UnreadableTextError as error:
+        raise CommandError(f"{prefix}{error}") from None
+    return Loaded(source, valid_grammar_file(source, prefix))
+
+
+def valid_grammar_file(source: Source, prefix: str = "") -> GrammarFile:
+    """Its errors and warnings go to stderr."""
+    file, diagnostics = read_grammar_file(source.file.text)
+    buffer = Buffer(source.file.text)
+    if file is None or has_errors(diagnostics):
+        errors = [each for each in diagnostics if each.severity == "error"]
+        raise refusal(source.name, buffer, errors, prefix)
+    print_diagnostics(source.name, buffer, diagnostics[:_MOST_DIAGNOSTICS], sys.stderr)
+    return file
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    """For a person to read: control characters in symbols are shown as escapes."""
+    for line in lines:
+        print(printable(line, sys.stdout))
+
+
+def write_text(pieces: Iterable[str]) -> None:
+    """For a program to read: exactly this text, in UTF-8."""
+    for piece in pieces:
+        write_bytes(piece.encode(errors="backslashreplace"))
+
+
+def columns(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [min(max(map(width, each)), _WIDEST_PADDING) for each in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (cell + " " * (room - width(cell)) for cell, room in zip(row, widths, strict=True))
+        yield "  ".join(cells).rstrip()
