@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import replace
 
 from wlp4.formal.grammar_files.contents import GrammarFile, Query, Word
-from wlp4.formal.grammar_files.derivations import DerivationReader
+from wlp4.formal.grammar_files.derivations import read_counted_derivations
 from wlp4.formal.grammar_files.source import Line, Source, is_number, rule_of, value_of
 from wlp4.formal.grammar_files.tables import TableReader, read_input
 from wlp4.formal.grammars.grammar import Grammar
@@ -16,10 +16,10 @@ def read_counted(source: Source) -> GrammarFile:
     file = _read_grammar(source, lines)
     if source.errors:
         pass  # What follows would only repeat the grammar's errors.
-    elif lines and lines[0].is_count and rule_of(lines[0].words) not in file.grammar.rules:
+    elif lines and lines[0].is_count and rule_of(lines[0].words) not in file.grammar.number_of:
         file = _read_table(source, lines, file)
     else:
-        derivations, postorder = DerivationReader(source, file.grammar).read_counted(list(lines))
+        derivations, postorder = read_counted_derivations(source, file.grammar, list(lines))
         file = replace(file, derivations=derivations, postorder=postorder)
     return replace(file, occurrences=source.all_occurrences())
 

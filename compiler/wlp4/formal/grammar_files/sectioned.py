@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from wlp4.formal.grammar_files.contents import Command, GrammarFile, Word
-from wlp4.formal.grammar_files.derivations import DerivationReader
+from wlp4.formal.grammar_files.derivations import read_derivation
 from wlp4.formal.grammar_files.source import ACCEPT, EMPTY, Line, Source, rule_of
 from wlp4.formal.grammar_files.tables import TableReader, read_input
 from wlp4.formal.grammar_files.textbook import ARROWS
@@ -29,9 +29,8 @@ def read_sectioned(source: Source) -> GrammarFile:
     sections = _split(source)
     file = _read_grammar(source, sections[0])
     grammar = file.grammar
-    reader = DerivationReader(source, grammar)
     derivations = [
-        reader.read_section([_bare(line) for line in section.lines], section.span)
+        read_derivation(source, grammar, [_bare(line) for line in section.lines], section.span)
         for section in sections
         if section.name == ".DERIVATION"
     ]

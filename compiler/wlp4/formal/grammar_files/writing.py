@@ -7,6 +7,7 @@ from wlp4.formal.grammar_files.contents import Command
 from wlp4.formal.grammar_files.sectioned import HEADERS
 from wlp4.formal.grammar_files.source import ACCEPT, EMPTY
 from wlp4.formal.grammar_files.textbook import escape
+from wlp4.formal.grammars.derivations import leftmost, reversed_rightmost
 from wlp4.formal.grammars.grammar import Grammar, Rule, Tree, spell
 from wlp4.formal.lr.table import Action, Table
 from wlp4.text.diagnostics import quoted
@@ -35,21 +36,14 @@ def write_counted(grammar: Grammar, trees: Iterable[Tree] = ()) -> str:
 
 
 def write_cfg_r(grammar: Grammar, tree: Tree) -> str:
-    steps = []
-    pending = [tree]
-    while pending:  # Parents first and right to left, which is postorder backwards.
-        node = pending.pop()
-        if node.children is not None:
-            steps.append(_bare(node.rule))
-            pending += node.children
-    return _text([*_counted_grammar(grammar), *reversed(steps)])
+    return _text([*_counted_grammar(grammar), *map(_bare, reversed_rightmost(tree))])
 
 
 def write_sectioned(grammar: Grammar, trees: Iterable[Tree] = ()) -> str:
     """A sectioned .cfg file. If the first rule is not the start symbol's, those move to the top."""
     lines = _sectioned_grammar(grammar)
     for tree in trees:
-        lines += [".DERIVATION", *(_marked(rule) for rule, _ in _preorder(tree))]
+        lines += [".DERIVATION", *map(_marked, leftmost(tree))]
     return _text([*lines, ".END"])
 
 
