@@ -46,6 +46,9 @@ def dfa_command(argv: list[str]) -> Status:
     chooser.add_argument(
         "name", choices=_SUBCOMMANDS, metavar="SUBCOMMAND", help="each has its own --help"
     )
+    if not argv:
+        chooser.print_help(sys.stderr)
+        return Status.BAD_USAGE
     name = chooser.parse_args(["minimise"] if argv[:1] == ["minimize"] else argv[:1]).name
     subcommand, about, example = _SUBCOMMANDS[name]
     parser = command_parser(f"dfa {name}", f"{about[0].upper()}{about[1:]}.", example)

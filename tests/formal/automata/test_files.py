@@ -8,9 +8,9 @@ from wlp4.formal.automata.files import read_dfa
 from wlp4.formal.automata.munch import maximal_munch
 from wlp4.formal.automata.writers import UnwritableError, write_dfa
 
-SECTIONED = ".ALPHABET\n- a-c\n.STATES\ns\nt!\n.TRANSITIONS\ns a-c t\nt - s\n.INPUT\na-b\n.EMPTY\n"
-FREE = ".STATES\ns\nt!\n.TRANSITIONS\ns a-c t\nt - s\n.INPUT\na-b\n.INPUT\n\n"
-COUNTED = "4\n-\na\nb\nc\n2\ns\nt\ns\n1\nt\n4\ns a t\ns b t\ns c t\nt - s\na - b\n\n"
+SECTIONED = ".ALPHABET\n- a-c\n.STATES\ns\nt!\n.TRANSITIONS\ns a-c t\nt - s\n.INPUT\n.EMPTY\na-b\n"
+FREE = ".STATES\ns\nt!\n.TRANSITIONS\ns a-c t\nt - s\n.INPUT\n\n.INPUT\na-b\n"
+COUNTED = "4\n-\na\nb\nc\n2\ns\nt\ns\n1\nt\n4\ns a t\ns b t\ns c t\nt - s\n\na - b\n"
 FORMS = {"sectioned": SECTIONED, "alphabet-free": FREE, "counted": COUNTED}
 
 
@@ -57,6 +57,7 @@ def test_counted_words_and_a_later_start_state():
         ("invalid-transition", ".STATES\ns\n.TRANSITIONS\n«s s»"),
         ("invalid-symbol", ".STATES\ns\n.TRANSITIONS\ns «z-a» s"),
         ("invalid-escape", ".STATES\ns\n.TRANSITIONS\ns «\\x80» s"),
+        ("blank-input", "0\n1\ns\ns\n0\n0\n«»\n"),
         ("wrong-count", "1\na\n«b»"),
     ],
 )

@@ -164,7 +164,11 @@ class _Reader:
                 self.accepting.add(name)
         for _ in range(self.count("transitions")):
             self.transition(self.next_fields("a transition"))
-        self.inputs += ([field.text for field in line.fields] for line in self.lines)
+        lines = list(self.lines)
+        self.inputs += ([field.text for field in line.fields] for line in lines)
+        if lines and not lines[-1].fields:
+            message = "this blank line at the end counts as an input: the empty string"
+            self.report("blank-input", message, lines[-1].span, severity="warning")
 
     def next_fields(self, what: str) -> list[_Field]:
         for line in self.lines:
