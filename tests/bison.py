@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from collections import Counter
 from pathlib import Path
 
 LR_TYPES = {"lalr1": "lalr", "lr1": "canonical-lr"}
@@ -30,5 +31,11 @@ def bison_counts(grammar, method, folder):
     options = ["-Dlr.keep-unreachable-state", "-Dlr.default-reduction=accepting", "--xml=g.xml"]
     run_bison(grammar, method, folder, *options)
     states = Path(folder, "g.xml").read_text(encoding="utf-8").split("<state number=")[1:]
-    overruled = re.compile(r'<reduction symbol="([^"]+)" rule="\w+" enabled="false"')
-    return len(states) - 1, sum(len(set(overruled.findall(state))) for state in states)
+    return len(states) - 1, sum(map(_conflicts, states))
+
+
+def _conflicts(state):
+    overruled = re.findall(r'<reduction symbol="([^"]+)" rule="\w+" enabled="false"', state)
+    # A cell that nonassoc made an error lists a lone other reduction too, which is no conflict.
+    errors = re.findall(r'<error symbol="([^"]+)"', state)
+    return len(Counter(overruled) - Counter(errors))
