@@ -49,13 +49,18 @@ def test_precedence_or_a_setting_silences_conflicts():
     assert document.diagnostics() == []
 
 
-def test_conflicts_are_not_sought_in_a_huge_grammar():
+@pytest.mark.parametrize(
+    ("alternative", "most", "too_many"),
+    [(" | t{}", conflicts.MOST_RULES - 2, conflicts.MOST_RULES - 1), (" | E o{} E", 20, 100)],
+    ids=["rules", "items"],
+)
+def test_conflicts_are_not_sought_in_a_huge_grammar(alternative, most, too_many):
     def warned(count):
-        text = "E -> E + E" + "".join(f" | t{n}" for n in range(count - 1))
+        text = "E -> E + E | x" + "".join(map(alternative.format, range(count)))
         return bool(opened(text)[0].diagnostics())
 
-    assert warned(conflicts.MOST_RULES)
-    assert not warned(conflicts.MOST_RULES + 1)
+    assert warned(most)
+    assert not warned(too_many)
 
 
 @pytest.mark.parametrize(
