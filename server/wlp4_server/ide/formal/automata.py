@@ -45,8 +45,7 @@ class AutomatonReading(Reading):
     def draw(self, kind: str) -> Graph:
         assert self._file
         dfa = minimise(self._file.dfa) if kind == "minimal" else self._file.dfa
-        moves = ((n, symbol, to) for n, row in enumerate(dfa.moves) for symbol, to in row.items())
-        return automaton_graph(dfa.names, 0, dfa.accepting, moves)
+        return automaton_graph(dfa.names, 0, dfa.accepting, dfa.transitions())
 
 
 def _mention(occurrence: Occurrence, form: Form) -> Mention:

@@ -7,7 +7,7 @@ from wlp4.formal.grammar_files.reading import read_grammar_file
 from wlp4.formal.grammars.sets import Sets, compute_sets
 from wlp4.formal.limits import TooManyStatesError
 from wlp4.formal.lr.construction import construct
-from wlp4.formal.lr.machine import METHODS, is_augmented
+from wlp4.formal.lr.machine import METHODS
 from wlp4.formal.lr.parser import parse
 from wlp4.formal.pictures.graph import Graph
 from wlp4.formal.pictures.item_sets import item_set_graph
@@ -67,7 +67,7 @@ class GrammarReading(Reading):
             return tree_graph(result.tree)
         method = next(method for method in METHODS if method == kind)
         try:
-            construction = construct(file.grammar, method, augment=not is_augmented(file.grammar))
+            construction = construct(file.grammar, method)
         except TooManyStatesError as error:
             return f"There is too much to draw: {error}."
         return item_set_graph(construction)
