@@ -75,7 +75,7 @@ def parse(argv: list[str]) -> None:
     file = loaded.file
     if arguments.input:
         symbols = " ".join(arguments.input).split()
-    elif file.input is not None or file.table or file.commands is not None:
+    elif file.input is not None or file.queries or file.commands is not None:
         symbols = [word.text for word in file.input or ()]
     elif arguments.file == STANDARD_STREAM:
         raise CommandError('there is no input: give it after the file, as in `parse - "a b"`')

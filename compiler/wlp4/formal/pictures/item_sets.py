@@ -10,7 +10,8 @@ def item_set_graph(construction: Construction) -> Graph:
     conflicts: dict[int, list[str]] = {}
     for conflict in construction.conflicts:
         conflicts.setdefault(conflict.state, []).append(conflict.lookahead)
-    nodes, edges = [], []
+    nodes: list[Node] = []
+    edges: list[Edge] = []
     for number, state in enumerate(machine.states[:MAX_NODES]):
         title = str(number)
         if number in conflicts:
