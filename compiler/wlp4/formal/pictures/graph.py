@@ -11,6 +11,9 @@ MAX_EDGES = 1500
 MAX_ROWS = 40
 MAX_ROW_LENGTH = 120
 
+# A machine with more edges gets a rough layout, since a careful one can take minutes.
+_CAREFUL_EDGES = 120
+
 Shape = Literal["circle", "doublecircle", "box", "plaintext"]
 
 
@@ -60,6 +63,8 @@ def _statements(graph: Graph) -> Iterator[str]:
         yield "node [height=0.3]"
     else:
         yield "rankdir=LR"
+        if len(graph.edges) > _CAREFUL_EDGES:
+            yield "graph [nslimit=1, nslimit1=1, mclimit=0.1, splines=line]"
         if graph.start < MAX_NODES:
             yield "start [shape=point]"
             yield f"start -> {graph.start}"
