@@ -1,0 +1,33 @@
+"""Rerun every benchmark behind docs/performance.md: `python -m benchmarks`."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+RUNS = [
+    "editing",
+    "recovery 3000",
+    "startup",
+    "emulator",
+    "optimiser code",
+    "optimiser time",
+    "assembler",
+    "debugger",
+    "memory_checking",
+    "grammar",
+    "limits",
+]
+
+
+def main() -> int:
+    """Each has a process of its own, so that none inherits another's peak memory."""
+    statuses = []
+    for name, *arguments in map(str.split, RUNS):
+        print(f"\n## {' '.join([name, *arguments])}\n", flush=True)
+        command = [sys.executable, "-m", f"benchmarks.{name}", *arguments]
+        statuses.append(subprocess.run(command, cwd=Path(__file__).parent.parent).returncode)
+    return int(any(statuses))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
