@@ -7,6 +7,7 @@ from wlp4.backend.driver import LEVELS
 from wlp4.backend.runtime import MAX_HEAP
 from wlp4.mips.editing.warnings import WARNINGS as ASSEMBLY_WARNINGS
 from wlp4.semantics.lints.codes import WARNINGS
+from wlp4_server.ide.formal.document import WARNINGS as FORMAL_WARNINGS
 from wlp4_server.lsp.settings import Settings, read_settings
 
 MANIFEST = Path(__file__).parents[2] / "vscode-extension/package.json"
@@ -16,7 +17,7 @@ OPTIONS = {name.removeprefix("wlp4."): it for name, it in CONFIGURATION["propert
 
 def test_every_warning_can_be_turned_off():
     codes = set(OPTIONS["warnings"]["properties"])
-    assert codes == {*WARNINGS, *ASSEMBLY_WARNINGS}
+    assert codes == {*WARNINGS, *ASSEMBLY_WARNINGS, *FORMAL_WARNINGS}
     settings, complaints = read_settings({"warnings": dict.fromkeys(codes, False)})
     assert (settings.disabled_warnings, complaints) == (codes, [])
 

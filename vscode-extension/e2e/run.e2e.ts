@@ -20,9 +20,10 @@ const DIVIDE = `int wain(int a, int b) {
 }
 `;
 
-const LEAKY = `int wain(int a, int b) {
+// Passing the pointer on hides the leak from the warnings, so that only the run can find it.
+const LEAKY = `int use(int* q) { return q - q; } int wain(int a, int b) {
   int* p = NULL;
-  p = new int[a];
+  p = new int[a]; b = use(p);
   p = NULL;
   return b;
 }
