@@ -12,18 +12,25 @@ SYSTEM_PYTHON := $(PYTHON)
 EXTENSION := vscode-extension
 E2E := $(EXTENSION)/e2e
 
-.PHONY: example test test-python test-extension test-vsix test-vscode vsix vsix-all lint lock
+.PHONY: example test test-python test-wheel test-installs test-extension test-vsix test-vscode
+.PHONY: vsix vsix-all lint lock
 
 example: .venv/.installed
 	$(BIN)/wlp4 run examples/gcd.wlp4 84 36
 
-test: lint test-python test-extension test-vsix test-vscode
+test: lint test-python test-wheel test-extension test-vsix test-vscode
 
 # npm's scripts use the Python that this names.
 test-extension test-vscode vsix vsix-all: export override PYTHON := $(CURDIR)/$(BIN)/python
 
 test-python: .venv/.installed-dev
 	$(BIN)/pytest -n auto --dist loadfile
+
+test-wheel: .venv/.installed-dev
+	$(BIN)/pytest tests/installs.py -k wheel
+
+test-installs: .venv/.installed-dev
+	$(BIN)/pytest tests/installs.py
 
 test-extension: .venv/.installed $(EXTENSION)/node_modules/.installed $(E2E)/node_modules/.installed
 	cd $(EXTENSION) && npm run check

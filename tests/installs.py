@@ -1,0 +1,139 @@
+"""The product as users install it: in a new environment, outside the checkout.
+
+These tests download packages, so pytest runs them only when this file is named. `make test-wheel`
+tries the wheel, and `make test-installs` also the sdist and the last commit by its git URL.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tarfile
+import venv
+from pathlib import Path
+
+import pytest
+
+from tests.dap.client import Client
+from tests.lsp.editor import wired
+from wlp4 import __version__
+
+ROOT = Path(__file__).resolve().parents[1]
+PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
+
+# It needs the runtime's assembly files for `new` and `println`, and is hot enough to translate.
+PROGRAM = """int wain(int a, int b) {
+  int* cell = NULL;
+  cell = new int[1];
+  *cell = b;
+  while (a > 0) { a = a - 1; *cell = *cell + 2; }
+  println(*cell);
+  delete [] cell;
+  return b;
+}
+"""
+
+
+def run(*command, status=0, **options):
+    done = subprocess.run(
+        command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=600, **options
+    )
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def wheel(folder):
+    run(*PIP, "wheel", "--no-deps", "--wheel-dir", folder, ROOT)
+    return next(folder.glob("*.whl"))
+
+
+def sdist(folder):
+    run(*PIP, "install", "--target", folder / "tools", "hatchling")
+    build = [sys.executable, "-m", "hatchling", "build", "--target=sdist", f"--directory={folder}"]
+    run(*build, cwd=ROOT, env={**os.environ, "PYTHONPATH": str(folder / "tools")})
+    archive = next(folder.glob("*.tar.gz"))
+    with tarfile.open(archive) as members:
+        parts = {part for name in members.getnames() for part in name.split("/")}
+    assert not parts & {"node_modules", ".editors", ".venv", "__pycache__"}
+    return archive
+
+
+def git(folder):
+    return f"git+{ROOT.as_uri()}"
+
+
+@pytest.fixture(scope="module", params=[wheel, sdist, git])
+def installed(request, tmp_path_factory):
+    """`installed(name)` is the path of a command in the new environment."""
+    folder = tmp_path_factory.mktemp("install")
+    home = folder / "Zoë's tools"
+    venv.create(home, symlinks=os.name != "nt")
+    scripts = home / ("Scripts" if os.name == "nt" else "bin")
+
+    def find(name):
+        path = shutil.which(name, path=scripts)
+        assert path, f"{name} was not installed"
+        return path
+
+    install = [*PIP, "--python", find("python"), "install", "--no-compile"]
+    run(*install, "--constraint", "requirements.lock", request.param(folder), cwd=ROOT)
+    return find
+
+
+@pytest.fixture(autouse=True)
+def outside_the_checkout(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("PYTHONPATH", "WLP4_TRANSLATE"):
+        monkeypatch.delenv(name, raising=False)
+    Path("good.wlp4").write_text(PROGRAM, encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", ["wlp4", "wlp4-lsp", "wlp4-dap"])
+def test_each_command_tells_its_version(installed, name):
+    assert run(installed(name), "--version").stdout == f"{name} {__version__}\n"
+
+
+def test_the_runtime_and_the_type_markers_are_installed(installed):
+    where = "import sysconfig; print(sysconfig.get_path('purelib'), end='')"
+    packages = Path(run(installed("python"), "-X", "utf8", "-c", where, encoding="utf-8").stdout)
+    sources = [ROOT / "compiler", ROOT / "server"]
+    patterns = ["*.asm", "py.typed"]
+    files = [f.relative_to(top) for top in sources for p in patterns for f in top.rglob(p)]
+    assert files
+    assert [file for file in files if not (packages / file).exists()] == []
+
+
+def test_check(installed):
+    Path("bad.wlp4").write_text(PROGRAM.replace("return b", "return c"), encoding="utf-8")
+    run(installed("wlp4"), "check", "good.wlp4")
+    assert "bad.wlp4:8:10: error" in run(installed("wlp4"), "check", "bad.wlp4", status=1).stdout
+
+
+@pytest.mark.parametrize("options", [[], ["--gc"]])
+def test_run_links_the_runtime_and_translates(installed, options):
+    done = run(installed("wlp4"), "run", "good.wlp4", "200000", "1", "--stats", *options)
+    assert done.stdout == "400001\n"
+    assert "translated to WebAssembly" in done.stderr
+
+
+def test_the_server_runs_a_buffer(installed):
+    with wired([installed("wlp4-lsp")]) as wire:
+        wire.initialize()
+        wire.open("untitled:good", PROGRAM)
+        job = {"uri": "untitled:good", "args": [3, 4]}
+        params = {"command": "wlp4.run", "arguments": [job]}
+        assert wire.request("workspace/executeCommand", params)["result"]["stdout"] == "10\n"
+
+
+def test_the_debugger_stops_at_a_breakpoint(installed, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "executable", installed("python"))
+    client = Client(tmp_path)
+    try:
+        client.start(PROGRAM, 6)
+        assert client.stop() == ("breakpoint", 6)
+        assert client.evaluate("*cell") == "10"
+        client.ask("continue", threadId=1)
+        client.finish()
+        assert client.output("stdout") == "10\n"
+    finally:
+        client.close()
