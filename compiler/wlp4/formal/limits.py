@@ -1,16 +1,41 @@
-"""Limits on constructions that can grow exponentially. docs/limits.md states them for users."""
+"""Limits on constructions that can grow exponentially."""
 
 MAX_STATES = 20_000
 """States of one constructed DFA or LR automaton."""
 
+MAX_ITEMS = 1_000_000
+"""Items in all the LR(0) states together: a few large states cost as much as many."""
+
 MAX_NFA_STATES = 500_000
 """States of the NFA of an expression, with its repetitions written out."""
+
+MAX_RANGE_WIDTH = 1024
+"""Characters in one range of an expression, such as `[a-z]`."""
 
 MAX_SUBSET_MEMBERS = 3_000_000
 """NFA states in all the sets that one subset construction works out."""
 
 MAX_TRANSITIONS = 3_000_000
 """Transitions of one DFA, with its ranges written out."""
+
+MAX_SUBSTITUTED_SYMBOLS = 500_000
+"""Symbols written while left recursion is removed."""
+
+MAX_EXAMPLE_LENGTH = 1_000
+"""Tokens in an input that is shown to lead to a conflict."""
+
+# Rules such as `A -> B B`, `B -> C C`, ... `Z -> ε` give even the empty input an astronomical
+# tree. So each parser has a fixed allowance, and a little more for each token that it is given.
+MAX_EXTRA_STEPS = 200_000
+MAX_STEPS_PER_TOKEN = 100
+MAX_EMPTY_SUBTREES = 200_000
+EMPTY_SUBTREES_PER_SYMBOL = 50
+
+# Past these, Graphviz takes minutes and nobody can read the picture.
+MAX_NODES = 1000
+MAX_EDGES = 1500
+MAX_ROWS = 40
+MAX_ROW_LENGTH = 120
 
 
 class TooManyStatesError(Exception):

@@ -94,3 +94,9 @@ def test_corpus(number):
         assert verdicts == [False]
         _, failed = maximal_munch(file.dfa, file.inputs[0], simplified=True)
         assert failed == {7: file.inputs[0].rfind("$"), 8: 0}.get(number)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_control_character_in_a_state_is_not_written(form):
+    with pytest.raises(UnwritableError, match=r"`s\\x1b`"):
+        write_dfa(read(".STATES\ns\x1b\n.TRANSITIONS\n")._replace(form=form))

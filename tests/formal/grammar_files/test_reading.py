@@ -145,3 +145,11 @@ def test_mutations_never_raise():
         assert all(0 <= each.span.start <= each.span.end <= len(text) for each in diagnostics)
         refused += has_errors(diagnostics)
     assert 1000 < refused < 4000
+
+
+@pytest.mark.parametrize("hidden", ["\x1b", "\u200b"])
+@pytest.mark.parametrize("text", SAMPLES)
+def test_a_symbol_holds_no_invisible_character(text, hidden):
+    first = read_grammar_file(text.replace("x", "x" + hidden))[1][0]
+    assert first.severity == "error"
+    assert first.message.startswith(f"`x{ascii(hidden)[1:-1]}` holds a character that cannot be")

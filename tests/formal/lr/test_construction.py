@@ -11,7 +11,8 @@ from wlp4.formal.grammars.grammar import Grammar, Precedence, Rule
 from wlp4.formal.grammars.sets import shortest_yields
 from wlp4.formal.limits import TooManyStatesError
 from wlp4.formal.lr.construction import construct
-from wlp4.formal.lr.machine import METHODS, is_augmented
+from wlp4.formal.lr.items import ItemSets
+from wlp4.formal.lr.machine import METHODS, augmented, is_augmented
 from wlp4.formal.lr.parser import parse
 from wlp4.formal.lr.table import Action
 
@@ -150,7 +151,6 @@ def test_exponential_lr1_machine_is_stopped():
         construct(subject, "lr1")
 
 
-def test_items_are_limited_as_well_as_states(monkeypatch):
-    monkeypatch.setattr("wlp4.formal.lr.items.MAX_ITEMS", 20)
+def test_items_are_limited_as_well_as_states():
     with pytest.raises(TooManyStatesError, match="20 items"):
-        construct(grammar(EXPRESSIONS), "slr1")
+        ItemSets(augmented(grammar(EXPRESSIONS)), most_items=20)

@@ -5,8 +5,9 @@ from xml.etree import ElementTree
 import pytest
 
 from wlp4.formal.grammars.grammar import Tree
+from wlp4.formal.limits import MAX_NODES
 from wlp4.formal.pictures.automata import automaton_graph
-from wlp4.formal.pictures.graph import CUT_NOTE, MAX_NODES, Edge, to_dot
+from wlp4.formal.pictures.graph import CUT_NOTE, Edge, to_dot
 from wlp4.formal.pictures.trees import tree_graph
 
 

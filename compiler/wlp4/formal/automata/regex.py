@@ -7,11 +7,10 @@ import re
 import string
 from typing import Literal, NamedTuple
 
-from wlp4.formal.limits import MAX_NFA_STATES, TooManyStatesError
+from wlp4.formal.limits import MAX_NFA_STATES, MAX_RANGE_WIDTH, TooManyStatesError
 from wlp4.text.diagnostics import Diagnostic, Span, quoted
 
 ASCII = frozenset(map(chr, range(128)))
-_WIDEST_RANGE = 1024
 _CONTROLS = {"n": "\n", "r": "\r", "t": "\t", "f": "\f", "v": "\v"}
 _CLASSES = {
     "d": frozenset(string.digits),
@@ -147,8 +146,8 @@ def _bracketed(text: str, opened: int) -> tuple[frozenset[str], int]:
             codes = range(ord(min(low)), ord(min(high)) + 1)
             if len(low) > 1 or len(high) > 1 or not codes:
                 raise RegexError("a range goes from one character up to another", at, end)
-            if len(codes) > _WIDEST_RANGE:
-                raise RegexError(f"a range holds at most {_WIDEST_RANGE:,} characters", at, end)
+            if len(codes) > MAX_RANGE_WIDTH:
+                raise RegexError(f"a range holds at most {MAX_RANGE_WIDTH:,} characters", at, end)
             members.update(map(chr, codes))
         at = end
     raise RegexError("this `[` is never closed; the character is `\\[`", opened, opened + 1)

@@ -19,6 +19,9 @@ def write_dfa(file: DfaFile) -> str:
     for symbol in sorted({*symbols, *(symbol for each in file.inputs for symbol in each)}):
         if not can_spell(file.form, symbol):
             raise UnwritableError(f"the {file.form} form cannot hold the symbol {quoted(symbol)}")
+    for name in file.dfa.names:
+        if not name.isprintable():
+            raise UnwritableError(f"the state {quoted(name)} has a character that cannot be shown")
     lines = _counted(file) if file.form == "counted" else _sections(file)
     return "".join(f"{line}\n" for line in lines)
 

@@ -67,7 +67,14 @@ class Source:
         raise UnreadableError
 
     def mention(self, word: Word, declares: bool = False) -> None:
+        self.check_visible(word)
         self.occurrences.append(Occurrence(word.text, word.span, declares))
+
+    def check_visible(self, word: Word) -> None:
+        """An invisible character makes two symbols look alike, and a terminal may obey it."""
+        if not word.text.isprintable():
+            message = f"{quoted(word.text)} holds a character that cannot be shown; remove it"
+            self.error("expected-symbol", message, word.span)
 
     def all_occurrences(self) -> tuple[Occurrence, ...]:
         return tuple(sorted(self.occurrences, key=lambda occurrence: occurrence.span))

@@ -63,6 +63,8 @@ def read_input(source: Source, grammar: Grammar, lines: Iterable[Line]) -> tuple
     for word in words:
         if word.text in grammar.symbols:
             source.mention(word)
+        else:
+            source.check_visible(word)
         if word.text not in grammar.symbols or word.text in grammar.rules_of:
             message = f"{quoted(word.text)} is not a terminal of the grammar"
             source.warn("not-a-terminal", message, word.span)

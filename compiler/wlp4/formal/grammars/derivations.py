@@ -7,6 +7,9 @@ rightmost derivation is its rules in postorder, as an LR parser reduces by them.
 from collections.abc import Iterator, Sequence
 
 from wlp4.formal.grammars.grammar import Grammar, Rule, Tree
+from wlp4.text.diagnostics import quoted
+
+_LONGEST_SHOWN = 120
 
 
 class DerivationError(Exception):
@@ -35,7 +38,7 @@ def tree_from_leftmost(grammar: Grammar, steps: Sequence[Rule]) -> Tree:
     """Check one whole leftmost derivation and build its tree, or raise `DerivationError`."""
     tree, end = next_leftmost_tree(grammar, steps, 0)
     if end < len(steps):
-        raise DerivationError(end, f"no nonterminal is left for `{steps[end]}` to expand")
+        raise DerivationError(end, f"no nonterminal is left for {_shown(steps[end])} to expand")
     return tree
 
 
@@ -46,13 +49,15 @@ def next_leftmost_tree(grammar: Grammar, steps: Sequence[Rule], begin: int) -> t
     while unexpanded:
         expected = unexpanded.pop()
         if index == len(steps):
-            raise DerivationError(index, f"the derivation ends before `{expected}` is expanded")
+            message = f"the derivation ends before {quoted(expected)} is expanded"
+            raise DerivationError(index, message)
         step = steps[index]
         if step not in grammar.number_of:
             raise _unknown_rule(grammar, step, index)
         if step.left != expected:
             role = "start symbol" if index == begin else "leftmost nonterminal"
-            raise DerivationError(index, f"`{step}` does not apply: the {role} is `{expected}`")
+            message = f"{_shown(step)} does not apply: the {role} is {quoted(expected)}"
+            raise DerivationError(index, message)
         unexpanded.extend(s for s in reversed(step.right) if s in grammar.rules_of)
         index += 1
     subtrees: list[Tree] = []
@@ -75,30 +80,34 @@ def tree_from_reversed_rightmost(grammar: Grammar, steps: Sequence[Rule]) -> Tre
             elif subtrees and subtrees[-1].symbol == symbol:
                 children.append(subtrees.pop())
             else:
-                found = f"`{subtrees[-1].symbol}`" if subtrees else "nothing"
+                found = quoted(subtrees[-1].symbol) if subtrees else "nothing"
                 raise DerivationError(
                     index,
-                    f"`{step}` does not apply: it needs `{symbol}`"
+                    f"{_shown(step)} does not apply: it needs {quoted(symbol)}"
                     f" where the steps before it leave {found}",
                 )
         subtrees.append(Tree(step.left, tuple(reversed(children))))
     if len(subtrees) != 1 or subtrees[0].symbol != grammar.start:
         last = " ".join(["..."] * (len(subtrees) > 5) + [tree.symbol for tree in subtrees[-5:]])
-        found = f"`{last}`" if last else "nothing"
+        found = quoted(last, _LONGEST_SHOWN) if last else "nothing"
         raise DerivationError(
             len(steps),
-            f"the derivation ends with {found}, not the start symbol `{grammar.start}` alone",
+            f"the derivation ends with {found}, not the start symbol {quoted(grammar.start)} alone",
         )
     return subtrees[0]
 
 
 def _unknown_rule(grammar: Grammar, step: Rule, index: int) -> DerivationError:
-    message = f"`{step}` is not a rule of the grammar"
+    message = f"{_shown(step)} is not a rule of the grammar"
     if step.left not in grammar.rules_of:
-        message += f": `{step.left}` is not a nonterminal"
+        message += f": {quoted(step.left)} is not a nonterminal"
     elif strangers := [symbol for symbol in step.right if symbol not in grammar.symbols]:
-        message += f", which has no symbol `{strangers[0]}`"
+        message += f", which has no symbol {quoted(strangers[0])}"
     return DerivationError(index, message)
+
+
+def _shown(rule: Rule) -> str:
+    return quoted(str(rule), _LONGEST_SHOWN)
 
 
 def sentential_forms(tree: Tree, *, rightmost: bool = False) -> Iterator[tuple[str, ...]]:

@@ -6,8 +6,7 @@ from wlp4.formal.grammars.draft import Alternative, Draft
 from wlp4.formal.grammars.grammar import Grammar
 from wlp4.formal.grammars.sets import leading_symbols, nullable_symbols
 from wlp4.formal.grammars.useless import TransformError, remove_unproductive, remove_unreachable
-
-MAX_SUBSTITUTED_SYMBOLS = 500_000
+from wlp4.formal.limits import MAX_SUBSTITUTED_SYMBOLS
 
 # For nonterminals known to be nullable, alternatives that derive all their strings but ε.
 _NonEmpty = dict[str, list[Alternative]]

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from wlp4.formal.grammars.grammar import Grammar
 from wlp4.formal.grammars.sets import Sets, Yield, compute_sets, shortest_string, shortest_yields
-
-MAX_EXAMPLE_LENGTH = 1_000
+from wlp4.formal.limits import MAX_EXAMPLE_LENGTH
 
 
 @dataclass(frozen=True)

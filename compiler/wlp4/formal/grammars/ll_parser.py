@@ -8,10 +8,8 @@ from dataclasses import dataclass
 from wlp4.formal.grammars.derivations import tree_from_leftmost
 from wlp4.formal.grammars.grammar import Rule, Tree
 from wlp4.formal.grammars.ll1 import Ll1Table
-
-# A few rules can give even the empty input a tree of exponential size.
-MAX_STEPS_PER_TOKEN = 100
-MAX_EXTRA_STEPS = 200_000
+from wlp4.formal.limits import MAX_EXTRA_STEPS, MAX_STEPS_PER_TOKEN
+from wlp4.text.diagnostics import quoted
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -75,7 +73,7 @@ def _run(table: Ll1Table, tokens: Sequence[str], steps: list[LlStep]) -> LlFailu
         top, below = stack.top, stack.below
         token = tokens[position] if position < len(tokens) else grammar.end
         if position < len(tokens) and token not in terminals:
-            return LlFailure(position, top, f"`{token}` is not a terminal of the grammar")
+            return LlFailure(position, top, f"{quoted(token)} is not a terminal of the grammar")
         if below is None:
             return None if token == top else LlFailure(position, top, _why(table, top, token))
         if top == token:
@@ -93,7 +91,7 @@ def _run(table: Ll1Table, tokens: Sequence[str], steps: list[LlStep]) -> LlFailu
 
 def _why(table: Ll1Table, top: str, token: str) -> str:
     def name(terminal: str) -> str:
-        return "the end of the input" if terminal == table.grammar.end else f"`{terminal}`"
+        return "the end of the input" if terminal == table.grammar.end else quoted(terminal)
 
     if top not in table.rows:
         return f"expected {name(top)}, found {name(token)}"
@@ -102,5 +100,5 @@ def _why(table: Ll1Table, top: str, token: str) -> str:
         rules = " and ".join(f"`{table.grammar.rules[number]}`" for number in row[token])
         return f"the grammar is not LL(1): on {name(token)}, the table has {rules}"
     if not row:
-        return f"`{top}` derives no terminal string"
-    return f"expected {' or '.join(map(name, row))} to expand `{top}`, found {name(token)}"
+        return f"{quoted(top)} derives no terminal string"
+    return f"expected {' or '.join(map(name, row))} to expand {quoted(top)}, found {name(token)}"

@@ -12,9 +12,7 @@ from typing import NamedTuple
 
 from wlp4.formal.grammars.grammar import Grammar
 from wlp4.formal.grammars.sets import compute_sets
-from wlp4.formal.limits import MAX_STATES, TooManyStatesError
-
-MAX_ITEMS = 1_000_000  # in all the LR(0) states together: a few large states cost as much as many
+from wlp4.formal.limits import MAX_ITEMS, MAX_STATES, TooManyStatesError
 
 
 class Item(NamedTuple):
@@ -55,14 +53,14 @@ class Core:
 class ItemSets:
     """The LR(0) states of a grammar whose rule 0 is the start symbol's only rule."""
 
-    def __init__(self, grammar: Grammar) -> None:
+    def __init__(self, grammar: Grammar, most_items: int = MAX_ITEMS) -> None:
         self.grammar = grammar
         self.sets = compute_sets(grammar)
         self.lookaheads = (*grammar.terminals, grammar.end)
         self._bit = {symbol: 1 << index for index, symbol in enumerate(self.lookaheads)}
         self._first = self._bit | {s: self.mask(first) for s, first in self.sets.first.items()}
         self._rests = [self._first_of_rests(rule.right) for rule in grammar.rules]
-        self.cores = self._explore()
+        self.cores = self._explore(most_items)
 
     def mask(self, terminals: Iterable[str]) -> int:
         return sum(self._bit[terminal] for terminal in terminals)
@@ -70,15 +68,15 @@ class ItemSets:
     def names(self, mask: int) -> tuple[str, ...]:
         return tuple(self.lookaheads[index] for index in _bits(mask))
 
-    def _explore(self) -> list[Core]:
+    def _explore(self, most_items: int) -> list[Core]:
         kernels: list[tuple[Item, ...]] = [(Item(0, 0),)]
         numbers = {kernels[0]: 0}
         cores, item_count = [], 0
         for kernel in kernels:
             items = self._closure(kernel)
             item_count += len(items)
-            if item_count > MAX_ITEMS:
-                raise TooManyStatesError("the LR(0) machine", MAX_ITEMS, "items")
+            if item_count > most_items:
+                raise TooManyStatesError("the LR(0) machine", most_items, "items")
             moving: dict[str, list[Item]] = defaultdict(list)
             complete: list[Item] = []
             for item in items:

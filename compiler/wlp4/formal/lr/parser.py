@@ -5,11 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from wlp4.formal.grammars.grammar import Rule, Tree
+from wlp4.formal.limits import EMPTY_SUBTREES_PER_SYMBOL, MAX_EMPTY_SUBTREES
 from wlp4.formal.lr.table import ACCEPT, Action, Table
-
-# Rules such as `A -> B B`, `B -> C C`, ... `Z -> ε` give a few symbols an astronomical tree.
-MAX_EMPTY_SUBTREES = 200_000
-EMPTY_SUBTREES_PER_SYMBOL = 50  # allowed beyond that
 
 
 class Step(NamedTuple):

@@ -1,8 +1,8 @@
 """Finite automata as pictures."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Collection, Iterable, Sequence
 
+from wlp4.formal.automata.spelling import as_ranges
 from wlp4.formal.grammars.grammar import EPSILON
 from wlp4.formal.pictures.graph import Edge, Graph, Node
 
@@ -21,14 +21,11 @@ def automaton_graph(
     symbols: dict[tuple[int, int], list[str]] = {}
     for source, symbol, target in transitions:
         symbols.setdefault((source, target), []).append(symbol)
-    edges = [Edge(*ends, " ".join(_ranges(each))) for ends, each in symbols.items()]
+    edges = [Edge(*ends, _label(each)) for ends, each in symbols.items()]
     return Graph(nodes, edges, start)
 
 
-def _ranges(symbols: Collection[str]) -> Iterator[str]:
-    """Three or more characters in a row are written as `a-c`."""
-    yield from (symbol or EPSILON for symbol in sorted(symbols) if len(symbol) != 1)
-    codes = sorted({ord(symbol) for symbol in symbols if len(symbol) == 1})
-    for _, pairs in groupby(enumerate(codes), key=lambda pair: pair[1] - pair[0]):
-        run = [chr(code).replace(" ", "\\s") for _, code in pairs]
-        yield from [f"{run[0]}-{run[-1]}"] if len(run) > 2 else run
+def _label(symbols: Collection[str]) -> str:
+    words = (symbol or EPSILON for symbol in sorted(symbols) if len(symbol) != 1)
+    ranges = as_ranges({symbol for symbol in symbols if len(symbol) == 1})
+    return " ".join([*words, *(each.replace(" ", "\\s") for each in ranges)])

@@ -3,13 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
+from wlp4.formal.limits import MAX_EDGES, MAX_NODES, MAX_ROW_LENGTH, MAX_ROWS
 from wlp4.text.graphviz import escaped
-
-# Past these, Graphviz takes minutes and nobody can read the result.
-MAX_NODES = 1000
-MAX_EDGES = 1500
-MAX_ROWS = 40
-MAX_ROW_LENGTH = 120
 
 # A machine with more edges gets a rough layout, since a careful one can take minutes.
 _CAREFUL_EDGES = 120

@@ -1,7 +1,8 @@
 """LR item-set machines as pictures."""
 
+from wlp4.formal.limits import MAX_NODES
 from wlp4.formal.lr.construction import Construction
-from wlp4.formal.pictures.graph import MAX_NODES, Edge, Graph, Node
+from wlp4.formal.pictures.graph import Edge, Graph, Node
 
 
 def item_set_graph(construction: Construction) -> Graph:

@@ -8,12 +8,12 @@ from wlp4.formal.grammars.grammar import Grammar
 from wlp4.formal.limits import TooManyStatesError
 from wlp4.formal.lr.conflicts import Explanation, explain
 from wlp4.formal.lr.construction import tabulate
-from wlp4.formal.lr.items import Item, ItemSets, Source
+from wlp4.formal.lr.items import ItemSets
 from wlp4.formal.lr.machine import Machine, augmented, machine_from
 from wlp4.text.diagnostics import Diagnostic, Related, quoted
 from wlp4.text.limits import MAX_WARNINGS
 
-# This runs for every keystroke in a grammar.
+# This runs for every keystroke in a grammar, so it gives up far sooner than the commands do.
 MOST_RULES = 300
 MOST_ITEMS = 6000
 MOST_EXPLAINED = 500
@@ -40,23 +40,10 @@ def conflict_warnings(file: GrammarFile) -> list[Diagnostic]:
 @lru_cache(maxsize=4)  # Typing a derivation or an input leaves the grammar as it was.
 def _conflicts(grammar: Grammar) -> tuple[Machine, list[Explanation]] | None:
     try:
-        machine = machine_from(_FewItemSets(augmented(grammar)), "lalr1")
+        machine = machine_from(ItemSets(augmented(grammar), MOST_ITEMS), "lalr1")
     except TooManyStatesError:
         return None
     return machine, list(islice(explain(tabulate(machine)), MOST_EXPLAINED))
-
-
-class _FewItemSets(ItemSets):
-    """Gives up far sooner than the commands do: a few rules can have exponentially many states."""
-
-    _room = MOST_ITEMS
-
-    def _closure(self, kernel: tuple[Item, ...]) -> dict[Item, Source]:
-        items = super()._closure(kernel)
-        self._room -= len(items)
-        if self._room < 0:
-            raise TooManyStatesError("the LR(0) machine", MOST_ITEMS, "items")
-        return items
 
 
 def _warning(
