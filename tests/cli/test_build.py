@@ -96,7 +96,7 @@ def test_errors_leave_the_old_output(wlp4, tmp_path):
         ("--emit merl", "merl output is binary"),
         ("--dump-after fold", "there is no pass `fold`; the passes are "),
         ("--dump-after all -O0", "--dump-after needs -O2 or -Os"),
-        ("-o ./p.wlp4", "will not write over the program"),
+        ("-o ./p.wlp4", "will not write over the input"),
         ("-o .", "cannot write .: it is a folder"),
         ("-o no/out", "cannot write no/out: no such file or directory"),
     ],

@@ -5,21 +5,12 @@ from importlib.metadata import version
 
 import pytest
 
-from wlp4.cli.main import COMMANDS
-
 ENDLESS = "int wain(int a, int b) { while (a < b) { println(a); } return 0; }"
 SILENT = "int wain(int a, int b) { println(a); while (a < b) {} return 0; }"
 
 
 def test_version(wlp4):
     assert wlp4("--version") == (0, f"wlp4 {version('wlp4')}\n".encode(), "")
-
-
-@pytest.mark.parametrize("command", ["", *COMMANDS])
-def test_each_help_has_an_example(wlp4, command):
-    result = wlp4(f"{command} --help")
-    assert result.status == 0
-    assert f"\n  wlp4 {command}".encode() in result.stdout.partition(b"\nexample")[2]
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from tests.shared_data import PROJECT
-from wlp4.cli.main import COMMANDS
+from wlp4.cli.commands import COMMANDS
 from wlp4.cli.shims import TOOLS
 
 PROGRAMS = PROJECT / "benchmarks" / "programs"

@@ -2,18 +2,50 @@
 
 import argparse
 import re
+import sys
+from typing import NoReturn
 
+from wlp4.cli.sources import STANDARD_STREAM
+from wlp4.cli.terminal import printable
 from wlp4.text.diagnostics import quoted
+
+
+class HelpRequest(Exception):  # noqa: N818
+    """Ends a command at `--help`, with its parser: `main` prints it, and completion reads it."""
+
+    def __init__(self, parser: argparse.ArgumentParser) -> None:
+        super().__init__(parser.prog)
+        self.parser = parser
+
+
+class _Parser(argparse.ArgumentParser):
+    def print_help(self, file: object = None) -> NoReturn:
+        raise HelpRequest(self)
+
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message, sys.stderr))
 
 
 def command_parser(name: str, description: str, *examples: str) -> argparse.ArgumentParser:
     """Use its `parse_intermixed_args`, so that options may come anywhere."""
-    return argparse.ArgumentParser(
-        prog=f"wlp4 {name}",
+    command = f"wlp4 {name}".rstrip()
+    return _Parser(
+        prog=command,
         description=description,
-        epilog="examples:\n" + "\n".join(f"  wlp4 {name} {example}" for example in examples),
+        epilog="examples:\n" + "\n".join(f"  {command} {example}" for example in examples),
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
+    )
+
+
+def add_input(parser: argparse.ArgumentParser, what: str) -> None:
+    about = f"{what}; the default is stdin"
+    parser.add_argument("file", nargs="?", default=STANDARD_STREAM, metavar="FILE", help=about)
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", dest="out", default=STANDARD_STREAM, metavar="OUT", help="the default is stdout"
     )
 
 

@@ -2,9 +2,7 @@
 
 import argparse
 import sys
-from contextlib import suppress
 from itertools import count
-from pathlib import Path
 
 from wlp4.backend.driver import (
     AfterPass,
@@ -13,12 +11,11 @@ from wlp4.backend.driver import (
     compile_to_ir,
     compile_to_merl,
 )
-from wlp4.cli.arguments import command_parser
+from wlp4.cli.arguments import add_output, command_parser
 from wlp4.cli.compiling import add_compiler_arguments, compile_source, optimiser_progress
-from wlp4.cli.sources import STANDARD_STREAM, save
+from wlp4.cli.sources import STANDARD_STREAM, protect_inputs, save
 from wlp4.cli.stage_input import checked_program, stage_input
 from wlp4.cli.status import CommandError, Status
-from wlp4.cli.terminal import write_bytes
 from wlp4.ir.code import Module
 from wlp4.ir.graphviz import format_flow_graphs
 from wlp4.ir.printer import format_module
@@ -45,9 +42,7 @@ def build_command(argv: list[str]) -> Status:
         metavar="PASS",
         help="show the three-address code on stderr after each run of this pass, or of `all`",
     )
-    parser.add_argument(
-        "-o", dest="out", default=STANDARD_STREAM, metavar="OUT", help="the default is stdout"
-    )
+    add_output(parser)
     options = parser.parse_intermixed_args(argv)
     dump = None if options.dump_after is None else _dumper(options.dump_after, options.level)
 
@@ -57,14 +52,12 @@ def build_command(argv: list[str]) -> Status:
             result = compile_source(
                 source, lambda valid: _emit(valid, options, dump or show), document=document
             )
-    if options.out != STANDARD_STREAM:
-        _save(result, options.out, options.file)
-    elif options.emit in ("merl", "mips") and sys.stdout.isatty():
+    protect_inputs(options.out, [options.file])
+    if options.out == STANDARD_STREAM and options.emit in ("merl", "mips") and sys.stdout.isatty():
         raise CommandError(
             f"{options.emit} output is binary: save it with `-o OUT`, or read it with `--emit asm`"
         )
-    else:
-        write_bytes(result)
+    save(options.out, result)
     return Status.DONE
 
 
@@ -101,10 +94,3 @@ def _dumper(wanted: str, level: str) -> AfterPass:
             print(format_module(module), file=sys.stderr)
 
     return dump
-
-
-def _save(result: bytes, out: str, source_path: str) -> None:
-    with suppress(OSError):
-        if Path(out).samefile(source_path):
-            raise CommandError(f"will not write over the program itself, {out}")
-    save(out, result)

@@ -6,10 +6,11 @@ from collections import Counter
 from collections.abc import Iterable
 
 from wlp4.cli.arguments import command_parser
+from wlp4.cli.batches import for_each_program
 from wlp4.cli.excerpts import print_diagnostics
-from wlp4.cli.sources import STANDARD_STREAM, Source, expand, is_assembly, read_source, save
-from wlp4.cli.status import CommandError, Status
-from wlp4.cli.terminal import counted, say, write_bytes
+from wlp4.cli.sources import STANDARD_STREAM, Source, is_assembly, read_source, save
+from wlp4.cli.status import Status
+from wlp4.cli.terminal import counted, say
 from wlp4.semantics.document import Document
 from wlp4.semantics.lints.codes import WARNINGS as WLP4_WARNINGS
 from wlp4.text.buffer import Buffer
@@ -47,30 +48,25 @@ def check_command(argv: list[str]) -> Status:
     # Standard output cannot hold both a program and the report on it.
     report = sys.stderr if options.fix and STANDARD_STREAM in options.files else sys.stdout
 
-    paths, status = _find_programs(options.files)
     records: list[dict[str, object]] = []
-    for path in paths:
-        try:
-            source = read_source(path)
-            text = _fix(path, source) if options.fix else source.file.text
-        except CommandError as error:
-            error.report()
-            status = error.status
-            continue
+
+    def check(path: str) -> Status:
+        source = read_source(path)
+        text = _fix(path, source) if options.fix else source.file.text
         buffer, diagnostics = _diagnose(text, is_assembly(source), options.no_warn)
-        if has_errors(diagnostics):
-            status = max(status, Status.INVALID_INPUT)
         if options.format == "json":
-            records += (_record(source.name, buffer, each) for each in diagnostics)
+            records.extend(_record(source.name, buffer, each) for each in diagnostics)
         else:
             print_diagnostics(source.name, buffer, diagnostics, report)
+        return Status.INVALID_INPUT if has_errors(diagnostics) else Status.DONE
 
+    status, file_count = for_each_program(options.files, check)
     if options.format == "json":
         import json
 
         print(json.dumps(records, indent=2), file=report)
     elif status == Status.DONE and sys.stderr.isatty():
-        say(f"no errors in {counted(len(paths), 'file')}")
+        say(f"no errors in {counted(file_count, 'file')}")
     return status
 
 
@@ -113,27 +109,12 @@ def _fix(path: str, source: Source) -> str:
         from wlp4.semantics.fixes.engine import apply_safe_fixes
 
         text, codes = apply_safe_fixes(source.file.text)
-    if path == STANDARD_STREAM:
-        write_bytes(source.file.encode(text))
-    elif text != source.file.text:
+    if path == STANDARD_STREAM or text != source.file.text:
         save(path, source.file.encode(text))
     if codes:
         kinds = (code if n == 1 else f"{code} ({n:,})" for code, n in Counter(codes).most_common())
         say(f"{source.name}: fixed {counted(len(codes), 'error')}: {', '.join(kinds)}")
     return text
-
-
-def _find_programs(arguments: list[str]) -> tuple[list[str], Status]:
-    """Each path once. A bad argument is reported, and does not keep the others from a check."""
-    paths: list[str] = []
-    status = Status.DONE
-    for argument in arguments:
-        try:
-            paths += expand(argument)
-        except CommandError as error:
-            error.report()
-            status = error.status
-    return list(dict.fromkeys(paths)), status
 
 
 def _record(name: str, buffer: Buffer, problem: Diagnostic) -> dict[str, object]:

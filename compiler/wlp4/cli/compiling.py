@@ -10,12 +10,12 @@ from typing import TypeVar
 
 from wlp4.backend.driver import DEFAULT_LEVEL, LEVELS, AfterPass, CompileError, DialectError
 from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP
-from wlp4.cli.arguments import integer
+from wlp4.cli.arguments import add_input, integer
 from wlp4.cli.collector import collector_paused
 from wlp4.cli.documents import valid_document
 from wlp4.cli.excerpts import print_diagnostics
 from wlp4.cli.progress import ProgressLine
-from wlp4.cli.sources import STANDARD_STREAM, Source
+from wlp4.cli.sources import Source
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import say
 from wlp4.semantics.dialect import conversion_to_int, numbers_too_large
@@ -29,8 +29,7 @@ def add_compiler_arguments(
     parser: argparse.ArgumentParser, any_stage: bool = False, level: str = DEFAULT_LEVEL
 ) -> None:
     if any_stage:
-        about = "source, tokens, .wlp4i or .wlp4ti; the default is stdin"
-        parser.add_argument("file", nargs="?", default=STANDARD_STREAM, metavar="FILE", help=about)
+        add_input(parser, "source, tokens, .wlp4i or .wlp4ti")
     else:
         parser.add_argument("file", metavar="FILE", help="a WLP4 program, or - for stdin")
     parser.add_argument(

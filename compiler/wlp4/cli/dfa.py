@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import get_args
 
-from wlp4.cli.arguments import command_parser
+from wlp4.cli.arguments import add_output, command_parser
 from wlp4.cli.automata import (
     add_origin_arguments,
     invalid,
@@ -15,10 +15,11 @@ from wlp4.cli.automata import (
     only_origin,
     origins,
 )
+from wlp4.cli.dispatch import Command, dispatch, group_parser
 from wlp4.cli.pictures import add_picture_arguments, write_picture
-from wlp4.cli.sources import STANDARD_STREAM, read_source, save
+from wlp4.cli.sources import read_source, save
 from wlp4.cli.status import CommandError, Status
-from wlp4.cli.terminal import printable, write_bytes
+from wlp4.cli.terminal import printable
 from wlp4.formal.automata.dfa import Dfa
 from wlp4.formal.automata.equivalence import shortest_difference
 from wlp4.formal.automata.files import EMPTY, DfaFile, Form
@@ -34,29 +35,28 @@ from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import quoted
 
 _Parser = argparse.ArgumentParser
+_Subcommand = Callable[[_Parser, list[str]], Status]
 
 
 def dfa_command(argv: list[str]) -> Status:
-    listing = "".join(f"\n  {name:<10}{about}" for name, (_, about, _) in _SUBCOMMANDS.items())
-    chooser = command_parser(
-        "dfa",
-        f"Run, build, minimise and compare automata.\n\nsubcommands:{listing}",
-        *(f"{name} {example}" for name, (_, _, example) in _SUBCOMMANDS.items()),
-    )
-    chooser.add_argument(
-        "name", choices=_SUBCOMMANDS, metavar="SUBCOMMAND", help="each has its own --help"
-    )
-    if not argv:
-        chooser.print_help(sys.stderr)
-        return Status.BAD_USAGE
-    name = chooser.parse_args(["minimise"] if argv[:1] == ["minimize"] else argv[:1]).name
-    subcommand, about, example = _SUBCOMMANDS[name]
-    parser = command_parser(f"dfa {name}", f"{about[0].upper()}{about[1:]}.", example)
-    add_origin_arguments(parser)
+    commands = {name: _command(name, *entry) for name, entry in _SUBCOMMANDS.items()}
+    examples = (f"{name} {example}" for name, (_, _, example) in _SUBCOMMANDS.items())
+    parser = group_parser("dfa", "Run, build, minimise and compare automata.", commands, *examples)
+    if argv[:1] == ["minimize"]:
+        argv = ["minimise", *argv[1:]]
     try:
-        return subcommand(parser, argv[1:])
+        return dispatch(parser, commands, argv)
     except (TooManyStatesError, UnwritableError) as error:
         raise invalid(str(error)) from None
+
+
+def _command(name: str, subcommand: _Subcommand, about: str, example: str) -> Command:
+    def run(argv: list[str]) -> Status:
+        parser = command_parser(f"dfa {name}", f"{about[0].upper()}{about[1:]}.", example)
+        add_origin_arguments(parser)
+        return subcommand(parser, argv)
+
+    return Command(run, about)
 
 
 def _run(parser: _Parser, argv: list[str]) -> Status:
@@ -96,14 +96,10 @@ def _munch(parser: _Parser, argv: list[str]) -> Status:
 
 def _convert(parser: _Parser, argv: list[str], *, minimal: bool = False) -> Status:
     parser.add_argument("--to", choices=get_args(Form), help="the default is the input's form")
-    parser.add_argument("-o", dest="out", default=STANDARD_STREAM, help="the default is stdout")
+    add_output(parser)
     options = parser.parse_intermixed_args(argv)
     file = _load(options, minimal=minimal)
-    data = write_dfa(file._replace(form=options.to or file.form)).encode()
-    if options.out == STANDARD_STREAM:
-        write_bytes(data)
-    else:
-        save(options.out, data)
+    save(options.out, write_dfa(file._replace(form=options.to or file.form)).encode())
     return Status.DONE
 
 
@@ -201,7 +197,7 @@ def _shown(text: str) -> str:
     return printable(text, sys.stdout)
 
 
-_SUBCOMMANDS: dict[str, tuple[Callable[[_Parser, list[str]], Status], str, str]] = {
+_SUBCOMMANDS: dict[str, tuple[_Subcommand, str, str]] = {
     "run": (_run, "say whether each input is accepted, as cs241.DFA does", "mine.dfa"),
     "munch": (_munch, "cut each input into tokens", "--rules tokens.txt -i x+1"),
     "convert": (_convert, "write a DFA in any of the three forms", "old.dfa --to sectioned"),

@@ -1,14 +1,14 @@
 """`wlp4 fmt`."""
 
 import argparse
-import os
 import sys
 from itertools import islice
 
 from wlp4.cli.arguments import command_parser, integer
+from wlp4.cli.batches import for_each_program
 from wlp4.cli.excerpts import print_diagnostics
-from wlp4.cli.sources import STANDARD_STREAM, Source, expand, is_assembly, read_source, save
-from wlp4.cli.status import CommandError, Status
+from wlp4.cli.sources import STANDARD_STREAM, Source, is_assembly, read_source, save
+from wlp4.cli.status import Status
 from wlp4.cli.terminal import say, write_bytes
 from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.mips.editing.formatter import ASSEMBLY_INDENT, format_assembly_source
@@ -22,14 +22,7 @@ from wlp4.text.limits import MAX_DIAGNOSTICS
 
 def fmt_command(argv: list[str]) -> Status:
     options = _parse(argv)
-    worst = Status.DONE
-    for path in dict.fromkeys(path for given in options.files for path in expand(given)):
-        try:
-            worst = max(worst, _rewrite(path, options))
-        except CommandError as error:
-            error.report()
-            worst = max(worst, error.status)
-    return worst
+    return for_each_program(options.files, lambda path: _rewrite(path, options))[0]
 
 
 def _parse(argv: list[str]) -> argparse.Namespace:
@@ -82,9 +75,6 @@ def _rewrite(path: str, options: argparse.Namespace) -> Status:
     elif path == STANDARD_STREAM:
         write_bytes(result)
     elif edits:
-        # Replacing a file needs only its folder's permission.
-        if not os.access(path, os.W_OK):
-            raise CommandError(f"cannot write {path}: it is read-only")
         save(path, result)
         say(f"{source.name}: {done}")
     return Status.INVALID_INPUT if errors or (options.check and edits) else Status.DONE
@@ -103,9 +93,8 @@ def _format(
         for chunk in source.chunks
         if (found := document.syntax_of(chunk).diagnostics)
     ]
-    return format_source(source, document.syntax_of, indent or DEFAULT_INDENT), errors[
-        :MAX_DIAGNOSTICS
-    ]
+    edits = format_source(source, document.syntax_of, indent or DEFAULT_INDENT)
+    return edits, errors[:MAX_DIAGNOSTICS]
 
 
 def _convert(

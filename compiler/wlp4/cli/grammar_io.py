@@ -5,9 +5,9 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Final, NamedTuple
 
-from wlp4.cli.arguments import command_parser
+from wlp4.cli.arguments import add_input, command_parser
 from wlp4.cli.excerpts import print_diagnostics, refusal
-from wlp4.cli.sources import STANDARD_STREAM, Source, UnreadableTextError, read_source
+from wlp4.cli.sources import Source, UnreadableTextError, read_source
 from wlp4.cli.status import CommandError
 from wlp4.cli.terminal import printable, width, write_bytes
 from wlp4.formal.grammar_files.contents import GrammarFile
@@ -30,13 +30,7 @@ class Loaded(NamedTuple):
 
 def grammar_parser(name: str, description: str, *examples: str) -> argparse.ArgumentParser:
     parser = command_parser(f"grammar {name}", description, *examples)
-    parser.add_argument(
-        "file",
-        nargs="?",
-        default=STANDARD_STREAM,
-        metavar="FILE",
-        help="a grammar in any form; the default is stdin",
-    )
+    add_input(parser, "a grammar in any form")
     return parser
 
 

@@ -1,11 +1,11 @@
 """The `wlp4 grammar` commands that write a grammar file: transform, convert, cfgrl and slr."""
 
-import argparse
 from collections.abc import Iterator
 from itertools import islice
 
+from wlp4.cli.arguments import add_output
 from wlp4.cli.grammar_io import COURSE_PREFIX, grammar_parser, load, write_text
-from wlp4.cli.sources import STANDARD_STREAM, save
+from wlp4.cli.sources import save
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import counted, say
 from wlp4.formal.grammar_files import writing
@@ -40,13 +40,13 @@ def transform(argv: list[str]) -> None:
     for name, (_, about) in _TRANSFORMS.items():
         parser.add_argument(f"--{name}", dest=name, action="store_true", help=about)
     parser.add_argument("--to", choices=_PLAIN_FORMS, help="the default is the file's own form")
-    _add_output(parser)
+    add_output(parser)
     arguments = parser.parse_intermixed_args(argv)
     file = load(arguments.file).file
     grammar = file.grammar
     for name in [name for name in _TRANSFORMS if getattr(arguments, name)] or _TRANSFORMS:
         grammar = _TRANSFORMS[name][0](grammar)
-    _write(GrammarFile(file.form, grammar, (), ()), arguments.to or file.form, arguments.output)
+    _write(GrammarFile(file.form, grammar, (), ()), arguments.to or file.form, arguments.out)
 
 
 def convert(argv: list[str]) -> None:
@@ -59,11 +59,11 @@ def convert(argv: list[str]) -> None:
     parser.add_argument("--to", choices=(*_PLAIN_FORMS, "cfg-r", *_TABLE_FORMS), required=True)
     about = "build this table for lr1 or slr1; the default is the file's own table, or else slr1"
     parser.add_argument("--method", choices=METHODS, help=about)
-    _add_output(parser)
+    add_output(parser)
     arguments = parser.parse_intermixed_args(argv)
     if arguments.method and arguments.to not in _TABLE_FORMS:
         parser.error("--method goes only with --to lr1 or --to slr1")
-    _write(load(arguments.file).file, arguments.to, arguments.output, arguments.method)
+    _write(load(arguments.file).file, arguments.to, arguments.out, arguments.method)
 
 
 def cfgrl(argv: list[str]) -> None:
@@ -93,12 +93,6 @@ def slr(argv: list[str]) -> None:
         raise CommandError(f"{COURSE_PREFIX}{error}", Status.INVALID_INPUT) from None
 
 
-def _add_output(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "-o", dest="output", default=STANDARD_STREAM, metavar="OUT", help="the default is stdout"
-    )
-
-
 def _write(file: GrammarFile, form: str, path: str, method: Method | None = None) -> None:
     try:
         text = _text(file, form, method)
@@ -106,10 +100,7 @@ def _write(file: GrammarFile, form: str, path: str, method: Method | None = None
         raise CommandError(str(error), Status.INVALID_INPUT) from None
     if lost := list(_lost_parts(file, form)):
         say(f"wlp4: warning: the {form} form leaves out the {' and the '.join(lost)}")
-    if path == STANDARD_STREAM:
-        write_text([text])
-    else:
-        save(path, text.encode(errors="backslashreplace"))
+    save(path, text.encode(errors="backslashreplace"))
 
 
 def _text(file: GrammarFile, form: str, method: Method | None = None) -> str:

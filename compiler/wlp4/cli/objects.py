@@ -2,15 +2,20 @@
 
 import argparse
 import sys
-from contextlib import suppress
-from pathlib import Path
 
-from wlp4.cli.arguments import command_parser, word_address
+from wlp4.cli.arguments import add_input, add_output, command_parser, word_address
 from wlp4.cli.assembling import assemble_or_report
 from wlp4.cli.collector import collector_paused
-from wlp4.cli.sources import STANDARD_STREAM, read_bytes, read_source, save, shown_name
+from wlp4.cli.sources import (
+    STANDARD_STREAM,
+    protect_inputs,
+    read_bytes,
+    read_source,
+    save,
+    shown_name,
+)
 from wlp4.cli.status import CommandError, Status
-from wlp4.cli.terminal import say, write_bytes
+from wlp4.cli.terminal import say
 from wlp4.mips.binary import damage
 from wlp4.mips.disassembler_listing import list_binary
 from wlp4.mips.instructions import MEMORY_SIZE, WORD_MASK
@@ -23,7 +28,7 @@ def asm_command(argv: list[str]) -> Status:
     parser = command_parser(
         "asm", "Assemble CS 241 MIPS.", "p.asm -o p.mips", "--merl < p.asm > p.merl"
     )
-    _add_file(parser, "assembly")
+    add_input(parser, "assembly")
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--merl", action="store_true", help="write MERL, as cs241.linkasm does")
     form.add_argument(
@@ -35,7 +40,8 @@ def asm_command(argv: list[str]) -> Status:
     source = read_source(options.file)
     with collector_paused():
         module = assemble_or_report(source, merl=options.merl, words_only=options.words_only)
-    return _write(options.out, write_merl(module) if options.merl else pack_words(module.words))
+    save(options.out, write_merl(module) if options.merl else pack_words(module.words))
+    return Status.DONE
 
 
 def link_command(argv: list[str]) -> Status:
@@ -53,7 +59,8 @@ def link_command(argv: list[str]) -> Status:
         raise _invalid(str(error)) from None
     if linked.imports:
         _warn(describe_unresolved(linked))
-    return _write(options.out, write_merl(linked))
+    save(options.out, write_merl(linked))
+    return Status.DONE
 
 
 def merl_command(argv: list[str]) -> Status:
@@ -69,7 +76,7 @@ def merl_command(argv: list[str]) -> Status:
         metavar="ADDRESS",
         help="a multiple of 4, in decimal or 0x hex",
     )
-    _add_file(parser, "a MERL file")
+    add_input(parser, "a MERL file")
     options = _parse(parser, argv)
     _check_output(options.out, [options.file])
 
@@ -77,7 +84,8 @@ def merl_command(argv: list[str]) -> Status:
         code = load(_read_module(options.file), options.address)
     except LinkError as error:
         raise _invalid(f"{shown_name(options.file)}: {error}; use `wlp4 link` first") from None
-    return _write(options.out, code)
+    save(options.out, code)
+    return Status.DONE
 
 
 def disasm_command(argv: list[str]) -> Status:
@@ -87,7 +95,7 @@ def disasm_command(argv: list[str]) -> Status:
         "p.mips",
         "p.merl -o again.asm",
     )
-    _add_file(parser, "machine code or MERL")
+    add_input(parser, "machine code or MERL")
     options = _parse(parser, argv)
     _check_output(options.out, [options.file], is_binary=False)
 
@@ -95,18 +103,12 @@ def disasm_command(argv: list[str]) -> Status:
         text, note = list_binary(_read_binary(options.file))
     if note:
         _warn(f"{shown_name(options.file)}: {note}")
-    return _write(options.out, text.encode())
-
-
-def _add_file(parser: argparse.ArgumentParser, what: str) -> None:
-    described = f"{what}; the default is stdin"
-    parser.add_argument("file", nargs="?", default=STANDARD_STREAM, metavar="FILE", help=described)
+    save(options.out, text.encode())
+    return Status.DONE
 
 
 def _parse(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namespace:
-    parser.add_argument(
-        "-o", dest="out", default=STANDARD_STREAM, metavar="OUT", help="the default is stdout"
-    )
+    add_output(parser)
     return parser.parse_intermixed_args(argv)
 
 
@@ -130,22 +132,9 @@ def _read_binary(path: str) -> bytes:
 
 
 def _check_output(out: str, inputs: list[str], *, is_binary: bool = True) -> None:
-    if out == STANDARD_STREAM:
-        if is_binary and sys.stdout.isatty():
-            raise CommandError("the output is binary: save it with `-o OUT`")
-        return
-    for path in inputs:
-        with suppress(OSError):
-            if Path(out).samefile(path):
-                raise CommandError(f"will not write over the input, {out}")
-
-
-def _write(out: str, data: bytes) -> Status:
-    if out == STANDARD_STREAM:
-        write_bytes(data)
-    else:
-        save(out, data)
-    return Status.DONE
+    if out == STANDARD_STREAM and is_binary and sys.stdout.isatty():
+        raise CommandError("the output is binary: save it with `-o OUT`")
+    protect_inputs(out, inputs)
 
 
 def _invalid(message: str) -> CommandError:

@@ -4,9 +4,10 @@ import argparse
 import shutil
 import subprocess
 
-from wlp4.cli.sources import STANDARD_STREAM, save
+from wlp4.cli.arguments import add_output
+from wlp4.cli.sources import save
 from wlp4.cli.status import CommandError
-from wlp4.cli.terminal import say, write_bytes
+from wlp4.cli.terminal import say
 from wlp4.formal.pictures.graph import CUT_NOTE, Graph, to_dot
 
 LAYOUT_SECONDS = 60
@@ -14,9 +15,7 @@ _INSTEAD = "`--format dot` writes the picture's text"
 
 
 def add_picture_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "-o", dest="output", default=STANDARD_STREAM, metavar="OUT", help="the default is stdout"
-    )
+    add_output(parser)
     parser.add_argument(
         "--format",
         choices=("dot", "svg"),
@@ -26,16 +25,13 @@ def add_picture_arguments(parser: argparse.ArgumentParser) -> None:
 
 def write_picture(graph: Graph, arguments: argparse.Namespace) -> None:
     """`arguments` holds those of `add_picture_arguments`."""
-    name = arguments.output.lower()
+    name = arguments.out.lower()
     if not arguments.format and name.endswith((".png", ".pdf", ".jpg", ".jpeg")):
-        raise CommandError(f"cannot write {arguments.output}: a picture is .svg or .dot")
+        raise CommandError(f"cannot write {arguments.out}: a picture is .svg or .dot")
     data = to_dot(graph).encode()
     if arguments.format == "svg" or (not arguments.format and name.endswith(".svg")):
         data = _svg(data)
-    if arguments.output == STANDARD_STREAM:
-        write_bytes(data)
-    else:
-        save(arguments.output, data)
+    save(arguments.out, data)
     if graph.is_cut:
         say(f"wlp4: {CUT_NOTE}")
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP, alloc_module, gc_module, print_module
 from wlp4.cli.arguments import command_parser, integer
-from wlp4.cli.sources import file_problem, save
+from wlp4.cli.sources import make_folder, save
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import say
 from wlp4.mips.merl import write_merl
@@ -42,11 +42,7 @@ def runtime_command(argv: list[str]) -> Status:
             f"wrote nothing, since that would change {', '.join(different)}; "
             "choose another folder, or add --force"
         )
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        reason = file_problem(str(folder), error)
-        raise CommandError(f"cannot make the folder {folder}: {reason}") from None
+    make_folder(folder)
     for path in needed:
         save(str(path), files[path])
     say(f"print.merl, alloc.merl and gc.merl are in {folder}")

@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 from wlp4.cli.arguments import command_parser
-from wlp4.cli.sources import file_problem, save
-from wlp4.cli.status import CommandError, Status
+from wlp4.cli.sources import make_folder, save
+from wlp4.cli.status import Status
 from wlp4.cli.terminal import counted, say
 
 TOOLS = {
@@ -50,11 +50,7 @@ def shims_command(argv: list[str]) -> Status:
 
     # cmd.exe would take the sh launcher `mips.array` for the program, not `mips.array.cmd`.
     sh_folder = folder / "sh" if os.name == "nt" else folder
-    try:
-        sh_folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        reason = file_problem(str(folder), error)
-        raise CommandError(f"cannot make the folder {folder}: {reason}") from None
+    make_folder(sh_folder)
 
     launchers = {sh_folder / name: _for_sh(command) for name, command in TOOLS.items()}
     launchers |= {folder / f"{name}.cmd": _for_windows(command) for name, command in TOOLS.items()}

@@ -5,11 +5,12 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from wlp4.cli.status import CommandError
+from wlp4.cli.terminal import write_bytes
 from wlp4.text.files import NotTextError, TextFile, read_stream, write_atomically
 
 STANDARD_STREAM = "-"
@@ -61,10 +62,31 @@ def is_assembly(source: Source) -> bool:
 
 
 def save(path: str, data: bytes) -> None:
+    """To a file, whole or not at all, or to standard output."""
+    if path == STANDARD_STREAM:
+        write_bytes(data)
+        return
+    # Replacing a file needs only its folder's permission.
+    if os.path.isfile(path) and not os.access(path, os.W_OK):  # noqa: PTH113
+        raise CommandError(f"cannot write {path}: it is read-only")
     try:
         write_atomically(path, data)
     except OSError as error:
-        raise CommandError(f"cannot write {path}: {file_problem(path, error)}") from None
+        raise CommandError(f"cannot write {path}: {_file_problem(path, error)}") from None
+
+
+def protect_inputs(out: str, inputs: list[str]) -> None:
+    for path in inputs:
+        with suppress(OSError):
+            if STANDARD_STREAM not in (out, path) and Path(out).samefile(path):
+                raise CommandError(f"will not write over the input, {out}")
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise CommandError(f"cannot make the folder {folder}: {_reason(error)}") from None
 
 
 def expand(path: str) -> list[str]:
@@ -104,11 +126,11 @@ def _opened(path: str) -> Iterator[BinaryIO]:
             with Path(path).open("rb") as stream:
                 yield stream
     except OSError as error:
-        problem = file_problem(path, error)
+        problem = _file_problem(path, error)
         raise CommandError(f"cannot read {shown_name(path)}: {problem}") from None
 
 
-def file_problem(path: str, error: OSError) -> str:
+def _file_problem(path: str, error: OSError) -> str:
     # Windows reports a folder as a lack of permission.
     return "it is a folder" if _is_folder(path) else _reason(error)
 

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from wlp4.cli.arguments import command_parser
-from wlp4.cli.sources import STANDARD_STREAM
+from wlp4.cli.arguments import add_input, command_parser
 from wlp4.cli.stage_input import checked_program, stage_input, typed_lines
 from wlp4.cli.status import Status
 from wlp4.cli.terminal import write_bytes
@@ -39,13 +38,7 @@ def type_command(argv: list[str]) -> Status:
 def _file(argv: list[str], command: str, writes: str, reads: str) -> str:
     description = f"Write a program's {writes}, as wlp4{command} does."
     parser = command_parser(command, description, "gcd.wlp4", "< gcd.wlp4")
-    parser.add_argument(
-        "file",
-        nargs="?",
-        default=STANDARD_STREAM,
-        metavar="FILE",
-        help=f"{reads}; the default is stdin",
-    )
+    add_input(parser, reads)
     return str(parser.parse_intermixed_args(argv).file)
 
 

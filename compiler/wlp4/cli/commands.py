@@ -1,0 +1,49 @@
+"""The commands of `wlp4`."""
+
+from importlib import import_module
+
+from wlp4 import __version__
+from wlp4.cli.dispatch import Command, dispatch, group_parser
+from wlp4.cli.status import CommandError, Status
+
+# Command `x` is a function `x_command`, from its arguments to a Status, in the module named
+# here. Only the module of the command that was asked for is imported.
+COMMANDS = {
+    "check": ("check", "report the errors in programs"),
+    "run": ("run", "compile a program and run it in the MIPS emulator"),
+    "build": ("build", "compile a program to MIPS machine code, assembly or MERL"),
+    "fmt": ("fmt", "lay programs out in one style"),
+    "scan": ("stages", "write a program's tokens, as wlp4scan does"),
+    "parse": ("stages", "write its parse tree, as wlp4parse does"),
+    "type": ("stages", "write its typed tree, as wlp4type does"),
+    "asm": ("objects", "assemble to machine code or MERL"),
+    "link": ("objects", "link MERL files"),
+    "merl": ("objects", "relocate a MERL file to an address"),
+    "disasm": ("objects", "turn machine code or MERL back into assembly"),
+    "emu": ("emu", "run machine code as the course's emulators do"),
+    "dfa": ("dfa", "run, build, minimise and compare automata"),
+    "grammar": ("grammar", "analyse grammars, build their tables and parse with them"),
+    "runtime": ("runtime", "write print.merl, alloc.merl and gc.merl"),
+    "shims": ("shims", "write launchers under the names of the course's tools"),
+    "completion": ("completion", "write a shell's script for tab completion"),
+}
+
+
+def wlp4_command(argv: list[str]) -> Status:
+    if argv[:1] == ["--version"]:
+        print(f"wlp4 {__version__}")
+        return Status.DONE
+    if argv and argv[0].endswith(".wlp4"):
+        raise CommandError(f"a command must come first, as in `wlp4 run {argv[0]}`")
+    commands = {name: _on_demand(name, *entry) for name, entry in COMMANDS.items()}
+    about = "Tools for WLP4, the language of CS 241."
+    parser = group_parser("", about, commands, "check gcd.wlp4", "run gcd.wlp4 84 36")
+    parser.add_argument("--version", action="store_true", help="show the version")
+    return dispatch(parser, commands, argv)
+
+
+def _on_demand(name: str, module: str, summary: str) -> Command:
+    def run(argv: list[str]) -> Status:
+        return Status(getattr(import_module(f"wlp4.cli.{module}"), f"{name}_command")(argv))
+
+    return Command(run, summary)

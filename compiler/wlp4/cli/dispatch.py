@@ -1,0 +1,49 @@
+"""Chooses among subcommands, for `wlp4` itself and for each group such as `wlp4 dfa`."""
+
+import argparse
+import sys
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from wlp4.cli.arguments import command_parser
+from wlp4.cli.status import CommandError, Status
+from wlp4.text.diagnostics import quoted
+
+
+class Command(NamedTuple):
+    run: Callable[[list[str]], Status | None]
+    """Takes the arguments after the command's name. None stands for DONE."""
+    summary: str
+
+
+def dispatch(
+    parser: argparse.ArgumentParser, commands: Mapping[str, Command], argv: list[str]
+) -> Status:
+    """Run the command that `argv` starts with. `parser` is from `group_parser`."""
+    if not argv:
+        print(parser.format_help(), end="", file=sys.stderr)
+        return Status.BAD_USAGE
+    name, *rest = argv
+    if name == "help":
+        return dispatch(parser, commands, [*rest, "--help"])
+    if name in commands:
+        return commands[name].run(rest) or Status.DONE
+    if name in ("-h", "--help"):
+        parser.print_help()
+    raise CommandError(
+        f"there is no command {quoted(name)}; those of `{parser.prog}` are {', '.join(commands)}"
+    )
+
+
+def group_parser(
+    name: str, description: str, commands: Mapping[str, Command], *examples: str
+) -> argparse.ArgumentParser:
+    """For the help and the shell completion of a group of commands."""
+    room = max(map(len, commands)) + 2
+    listing = "".join(f"\n  {each:<{room}}{command.summary}" for each, command in commands.items())
+    parser = command_parser(name, f"{description}\n\ncommands:{listing}", *examples)
+    parser.usage = "%(prog)s COMMAND [ARGUMENT ...]"
+    parser.add_argument(
+        "command", choices=commands, metavar="COMMAND", help="each has its own --help"
+    )
+    return parser
