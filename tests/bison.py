@@ -1,11 +1,20 @@
 """GNU Bison, as a peer of the LR constructions."""
 
 import re
+import shutil
 import subprocess
 from collections import Counter
 from pathlib import Path
 
 LR_TYPES = {"lalr1": "lalr", "lr1": "canonical-lr"}
+
+
+def has_bison():
+    """Whether there is one that takes our options. macOS comes with 2.3, which does not."""
+    if shutil.which("bison") is None:
+        return False
+    banner = subprocess.check_output(["bison", "--version"], timeout=60)
+    return int(re.search(rb"(\d+)\.\d", banner)[1]) >= 3
 
 
 def bison_source(grammar):

@@ -1,10 +1,9 @@
 import random
-import shutil
 from dataclasses import replace
 
 import pytest
 
-from tests.bison import bison_counts
+from tests.bison import bison_counts, has_bison
 from tests.formal.lr.notation import AMBIGUOUS, EXPRESSIONS, PAIRS, grammar, renumbered, rows
 from tests.shared_data import CORPUS, needs_corpus
 from wlp4.formal.grammars.grammar import Grammar, Precedence, Rule
@@ -121,7 +120,7 @@ def random_grammar(rng):
             return result
 
 
-@pytest.mark.skipif(shutil.which("bison") is None, reason="GNU Bison is not installed")
+@pytest.mark.skipif(not has_bison(), reason="needs GNU Bison 3")
 @pytest.mark.parametrize("seed", range(24))
 def test_agrees_with_bison(seed, tmp_path):
     rng = random.Random(seed)
