@@ -1,4 +1,7 @@
-"""Limits on constructions that can grow exponentially."""
+"""Limits on automata and grammars, whose constructions can grow exponentially."""
+
+MAX_WORDS = 1_000_000
+"""Words and lines, counted together, in a file that holds an automaton or a grammar."""
 
 MAX_STATES = 20_000
 """States of one constructed DFA or LR automaton."""

@@ -1,20 +1,18 @@
 """Reads the three forms of `.dfa` file, telling them apart by content."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from wlp4.formal.automata.dfa import Dfa
 from wlp4.formal.automata.spelling import escape, unescape
 from wlp4.formal.limits import MAX_TRANSITIONS
-from wlp4.text.buffer import LINE_BREAK
+from wlp4.formal.words import WORD, Word, lines_of, size_error, value_of
 from wlp4.text.diagnostics import Diagnostic, Related, Severity, Span, has_errors, quoted
 from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_WARNINGS
 
 Form = Literal["sectioned", "alphabet-free", "counted"]
 HEADERS = (".ALPHABET", ".STATES", ".TRANSITIONS", ".INPUT")
 EMPTY = ".EMPTY"
-_FIELD = re.compile(r"\S+")
 
 
 class Occurrence(NamedTuple):
@@ -35,6 +33,8 @@ class DfaFile(NamedTuple):
 
 def read_dfa(text: str) -> tuple[DfaFile | None, list[Diagnostic]]:
     """Despite errors, gives what could be read if that has a state: check the diagnostics."""
+    if error := size_error(text):
+        return None, [error]
     reader = _Reader(text)
     try:
         reader.read()
@@ -49,34 +49,14 @@ def read_dfa(text: str) -> tuple[DfaFile | None, list[Diagnostic]]:
     return None, diagnostics
 
 
-class _Field(NamedTuple):
-    text: str
-    span: Span
-
-
-class _Line(NamedTuple):
-    fields: list[_Field]
-    span: Span
-    """Without the line's ending."""
-
-
 class _CannotGoOnError(Exception):
     """Holds the diagnostic after which the rest of the file cannot be understood."""
-
-
-def _lines(text: str) -> Iterator[_Line]:
-    start = 0
-    for end, following in [*(m.span() for m in LINE_BREAK.finditer(text)), (len(text), 0)]:
-        if start < end or following:
-            fields = [_Field(m[0], Span(*m.span())) for m in _FIELD.finditer(text, start, end)]
-            yield _Line(fields, Span(start, end))
-        start = following
 
 
 class _Reader:
     def __init__(self, text: str) -> None:
         self.text = text
-        self.lines = _lines(text)
+        self.lines = lines_of(text)
         self.form: Form = "sectioned"
         self.alphabet: set[str] = set()
         self.states: dict[str, Span] = {}
@@ -90,7 +70,7 @@ class _Reader:
         self.reported = {"error": 0, "warning": 0}
 
     def read(self) -> None:
-        first = _FIELD.search(self.text)
+        first = WORD.search(self.text)
         if first is None:
             return
         if first[0].isdecimal():
@@ -139,7 +119,7 @@ class _Reader:
 
     def input_section(self) -> None:
         if self.form == "sectioned":
-            words = (field.text for line in self.lines for field in line.fields)
+            words = (field.text for fields, _ in self.lines for field in fields)
             self.inputs += ("" if word == EMPTY else word for word in words)
             return
         strings: list[list[Span]] = [[]]
@@ -151,7 +131,7 @@ class _Reader:
         for spans in strings:
             whole = Span(spans[0].start, spans[-1].end) if spans else Span(0, 0)
             written = "\n".join(self.text[start:end] for start, end in spans).rstrip()
-            self.inputs.append(self.unescaped(_Field(written, whole)))
+            self.inputs.append(self.unescaped(Word(written, whole)))
 
     def counted(self) -> None:
         for _ in range(self.count("symbols")):
@@ -165,20 +145,20 @@ class _Reader:
         for _ in range(self.count("transitions")):
             self.transition(self.next_fields("a transition"))
         lines = list(self.lines)
-        self.inputs += ([field.text for field in line.fields] for line in lines)
-        if lines and not lines[-1].fields:
+        self.inputs += ([field.text for field in fields] for fields, _ in lines)
+        if lines and not lines[-1][0]:
             message = "this blank line at the end counts as an input: the empty string"
-            self.report("blank-input", message, lines[-1].span, severity="warning")
+            self.report("blank-input", message, lines[-1][1], severity="warning")
 
-    def next_fields(self, what: str) -> list[_Field]:
-        for line in self.lines:
-            if line.fields:
-                return line.fields
+    def next_fields(self, what: str) -> list[Word]:
+        for fields, _ in self.lines:
+            if fields:
+                return fields
         end = len(self.text.rstrip())
         message = f"the file ends where {what} should be"
         raise _CannotGoOnError(Diagnostic("wrong-count", message, Span(end, end)))
 
-    def item(self, what: str) -> _Field:
+    def item(self, what: str) -> Word:
         first, *rest = self.next_fields(what)
         if rest:
             message = f"expected {what} alone on this line; is a count above wrong?"
@@ -187,19 +167,19 @@ class _Reader:
 
     def count(self, what: str) -> int:
         text, span = self.item(f"the number of {what}")
-        if not re.fullmatch(r"[0-9]{1,9}", text):
+        if (count := value_of(text)) is None:
             message = f"expected the number of {what}, not {quoted(text)}"
             raise _CannotGoOnError(Diagnostic("wrong-count", message, span))
-        return int(text)
+        return count
 
-    def marked_state(self, field: _Field) -> None:
+    def marked_state(self, field: Word) -> None:
         name, (start, end) = field
         if name.endswith("!") and name != "!":
-            field = _Field(name[:-1], Span(start, end - 1))
+            field = Word(name[:-1], Span(start, end - 1))
             self.accepting.add(field.text)
         self.declare_state(field)
 
-    def declare_state(self, field: _Field) -> None:
+    def declare_state(self, field: Word) -> None:
         name, span = field
         self.occurrences.append(Occurrence("state", name, span, name not in self.states))
         if name in self.states:
@@ -210,7 +190,7 @@ class _Reader:
             self.states[name] = span
             self.moves[name] = {}
 
-    def state(self, field: _Field) -> str | None:
+    def state(self, field: Word) -> str | None:
         name, span = field
         self.occurrences.append(Occurrence("state", name, span, False))
         if name in self.states:
@@ -221,7 +201,7 @@ class _Reader:
         self.report("undeclared-state", message, span)
         return None
 
-    def transition(self, fields: list[_Field]) -> None:
+    def transition(self, fields: list[Word]) -> None:
         if not fields[2:] or (self.form == "counted" and fields[3:]):
             message = "a transition is a state, what it reads, and the next state"
             self.report("invalid-transition", message, Span(fields[0].span[0], fields[-1].span[1]))
@@ -246,7 +226,7 @@ class _Reader:
             first = Related(place, f"the first goes to {quoted(other)}")
             self.report("duplicate-transition", message, span, first)
 
-    def symbols(self, field: _Field, *, declares: bool) -> list[str]:
+    def symbols(self, field: Word, *, declares: bool) -> list[str]:
         text, span = field
         self.occurrences.append(Occurrence("symbol", text, span, declares))
         if self.form == "alphabet-free":
@@ -268,7 +248,7 @@ class _Reader:
             raise _CannotGoOnError(Diagnostic("too-many-transitions", message, span))
         return list(map(chr, codes))
 
-    def unescaped(self, field: _Field) -> str:
+    def unescaped(self, field: Word) -> str:
         try:
             return unescape(field.text)
         except ValueError as error:

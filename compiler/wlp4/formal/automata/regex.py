@@ -1,6 +1,6 @@
 """Regular expressions, in the notation of Python's `re` less what is not regular.
 
-Open groups are kept in a list, so there is no limit on nesting.
+Open groups are kept in a list, so nesting is bounded only by the limit on states.
 """
 
 import re
@@ -45,7 +45,8 @@ def parse_regex(text: str) -> Regex:
     enclosing: list[tuple[int, list[list[Regex]]]] = []
     choices: list[list[Regex]] = [[]]
     at, repeated = 0, False
-    copies = 0  # Counted over the whole text, so that no sum of large repetitions is built.
+    states = 0  # Counted as the text is read, so that nothing far past the limit is built.
+    atoms: dict[str, Regex] = {}  # A class such as `[^a]` is a large set: keep one of each.
     while at < len(text):
         end = at + 1
         repetition = _REPETITION.match(text, at)
@@ -57,8 +58,7 @@ def parse_regex(text: str) -> Regex:
                 raise RegexError(f"{quoted(repetition[0])} has nothing to repeat", at, end)
             part = choices[-1].pop()
             choices[-1].append(_repeat(part, repetition))
-            copies += max(choices[-1][-1].size - part.size, 0)
-            check_nfa_size(copies)
+            states += max(choices[-1][-1].size - part.size, 0)
         elif text[at] == "(":
             end += 2 * text.startswith("?:", end)
             enclosing.append((at, choices))
@@ -75,7 +75,9 @@ def parse_regex(text: str) -> Regex:
             choices[-1].append(_EMPTY)
         else:
             symbols, end = _atom(text, at)
-            choices[-1].append(Regex("symbol", 1, symbols=symbols))
+            choices[-1].append(atoms.setdefault(text[at:end], Regex("symbol", 1, symbols=symbols)))
+        states += text[at] != ")" and not repetition
+        check_nfa_size(states)
         at, repeated = end, repetition is not None
     if enclosing:
         opened = enclosing[-1][0]

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from wlp4.formal.automata.dfa import Dfa, state_names
 from wlp4.formal.automata.minimise import minimise
 from wlp4.formal.automata.nfa import thompson
-from wlp4.formal.automata.regex import Regex, RegexError, parse_regex
+from wlp4.formal.automata.regex import Regex, RegexError, check_nfa_size, parse_regex
 from wlp4.formal.automata.subsets import determinise
 from wlp4.text.diagnostics import Diagnostic, Span
 from wlp4.text.limits import MAX_DIAGNOSTICS
@@ -34,8 +34,12 @@ def read_rules(text: str) -> tuple[list[tuple[str, Regex]] | None, list[Diagnost
 
     Raises `TooManyStatesError`.
     """
-    rules, errors = [], []
+    rules: list[tuple[str, Regex]] = []
+    errors: list[Diagnostic] = []
+    states = 0
     for line in _RULE.finditer(text):
+        if len(errors) == MAX_DIAGNOSTICS:
+            break
         kind, pattern = line[1], line[2].rstrip()
         if kind.startswith("#"):
             continue
@@ -44,9 +48,13 @@ def read_rules(text: str) -> tuple[list[tuple[str, Regex]] | None, list[Diagnost
             errors.append(Diagnostic("invalid-token-rule", message, Span(*line.span())))
             continue
         try:
-            rules.append((kind, parse_regex(pattern)))
+            regex = parse_regex(pattern)
         except RegexError as error:
             errors.append(error.diagnostic.shifted(line.start(2)))
+            continue
+        rules.append((kind, regex))
+        states += regex.size
+        check_nfa_size(states)
     if not rules and not errors:
         errors.append(Diagnostic("invalid-token-rule", "there are no rules", Span(0, 0)))
-    return None if errors else rules, errors[:MAX_DIAGNOSTICS]
+    return None if errors else rules, errors

@@ -5,14 +5,10 @@ from typing import Literal, NamedTuple
 
 from wlp4.formal.grammars.grammar import Grammar, Tree
 from wlp4.formal.lr.table import Table
+from wlp4.formal.words import Word
 from wlp4.text.diagnostics import Span
 
 Form = Literal["counted", "sectioned", "textbook"]
-
-
-class Word(NamedTuple):
-    text: str
-    span: Span
 
 
 class Occurrence(NamedTuple):

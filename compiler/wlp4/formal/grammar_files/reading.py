@@ -5,8 +5,9 @@ from itertools import islice, takewhile
 from wlp4.formal.grammar_files.contents import GrammarFile
 from wlp4.formal.grammar_files.counted import read_counted
 from wlp4.formal.grammar_files.sectioned import HEADERS, read_sectioned
-from wlp4.formal.grammar_files.source import Source, UnreadableError, is_number, split_lines
+from wlp4.formal.grammar_files.source import Source, UnreadableError, split_lines
 from wlp4.formal.grammar_files.textbook import looks_like_textbook, read_textbook
+from wlp4.formal.words import is_number, size_error
 from wlp4.text.diagnostics import Diagnostic
 
 _LINES_SAMPLED = 10_000
@@ -17,6 +18,8 @@ def read_grammar_file(text: str) -> tuple[GrammarFile | None, list[Diagnostic]]:
 
     A file may come with errors: it then holds only its sound parts, which an editor can use.
     """
+    if error := size_error(text):
+        return None, [error]
     source = Source(text)
     try:
         file = _read(source)

@@ -1,21 +1,16 @@
 """A grammar file as lines of words, and what its readers find in them."""
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, NoReturn
 
-from wlp4.formal.grammar_files.contents import Occurrence, Word
+from wlp4.formal.grammar_files.contents import Occurrence
 from wlp4.formal.grammars.grammar import Grammar, Rule
+from wlp4.formal.words import Word, is_number, lines_of, value_of
 from wlp4.text.diagnostics import Diagnostic, Related, Span, quoted
 from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_WARNINGS
 
 EMPTY = ".EMPTY"
 ACCEPT = ".ACCEPT"
-
-_LINE = re.compile(r"[^\r\n]+")
-_WORD = re.compile(r"[^\s\ufeff]+")
-_NUMBER = re.compile(r"[0-9]+")
-_MOST_DIGITS = 18
 
 
 class UnreadableError(Exception):
@@ -110,23 +105,13 @@ class Source:
 
 def split_lines(text: str) -> Iterator[Line]:
     """The lines that are not blank."""
-    for line in _LINE.finditer(text):
-        found = _WORD.finditer(text, *line.span())
-        if words := tuple(Word(word[0], Span(*word.span())) for word in found):
-            yield Line(words, words[0].span.start - line.start())
+    for words, span in lines_of(text):
+        if words:
+            yield Line(tuple(words), words[0].span.start - span.start)
 
 
 def span_of(words: Sequence[Word]) -> Span:
     return Span(words[0].span.start, words[-1].span.end)
-
-
-def is_number(text: str) -> bool:
-    return _NUMBER.fullmatch(text) is not None
-
-
-def value_of(text: str) -> int | None:
-    """None unless `text` is a number that could count something."""
-    return int(text) if is_number(text) and len(text) <= _MOST_DIGITS else None
 
 
 def rule_of(words: Sequence[Word]) -> Rule:

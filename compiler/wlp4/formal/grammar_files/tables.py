@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
-from wlp4.formal.grammar_files.contents import GrammarFile, Word
+from wlp4.formal.grammar_files.contents import GrammarFile
 from wlp4.formal.grammar_files.source import Line, Source
 from wlp4.formal.grammars.grammar import Grammar
 from wlp4.formal.lr.table import Action, Table
+from wlp4.formal.words import Word
 from wlp4.text.diagnostics import Related, Span, quoted
 
 

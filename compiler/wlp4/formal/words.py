@@ -1,0 +1,55 @@
+"""Automata and grammar files as lines of words."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from wlp4.formal.limits import MAX_WORDS
+from wlp4.text.buffer import LINE_BREAK
+from wlp4.text.diagnostics import Diagnostic, Span
+
+WORD = re.compile(r"[^\s\ufeff]+")  # Files that were joined have byte order marks inside.
+_WORD_OR_BREAK = re.compile(f"{WORD.pattern}|{LINE_BREAK.pattern}")
+_NUMBER = re.compile(r"[0-9]+")
+_MOST_DIGITS = 18
+
+
+class Word(NamedTuple):
+    text: str
+    span: Span
+
+
+def lines_of(text: str) -> Iterator[tuple[list[Word], Span]]:
+    """Every line, blank or not: its words, and its place without its ending."""
+
+    def line(start: int, end: int) -> tuple[list[Word], Span]:
+        found = WORD.finditer(text, start, end)
+        return [Word(word[0], Span(*word.span())) for word in found], Span(start, end)
+
+    start = 0
+    for ending in LINE_BREAK.finditer(text):
+        yield line(start, ending.start())
+        start = ending.end()
+    if start < len(text):
+        yield line(start, len(text))
+
+
+def size_error(text: str) -> Diagnostic | None:
+    """The refusal of a file that is past the limit, found before any of it is kept."""
+    if len(text) <= MAX_WORDS:
+        return None
+    excess = next(islice(_WORD_OR_BREAK.finditer(text), MAX_WORDS, None), None)
+    if excess is None:
+        return None
+    message = f"the file passes the limit of {MAX_WORDS:,} words and lines, counted together"
+    return Diagnostic("too-many-words", message, Span(*excess.span()))
+
+
+def is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text) is not None
+
+
+def value_of(text: str) -> int | None:
+    """None unless `text` is a number that could count something."""
+    return int(text) if is_number(text) and len(text) <= _MOST_DIGITS else None
