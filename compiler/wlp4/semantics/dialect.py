@@ -31,7 +31,9 @@ def conversion_to_int(document: Document) -> Fix | None:
 
 
 def numbers_too_large(document: Document) -> list[Diagnostic]:
-    """An error at each number that an `int` cannot hold."""
+    """An error at each number that an `int` cannot hold, or why not all were seen."""
+    if document.source.cut_short:
+        return document.diagnostics()
     largest = LARGEST_NUMBER["int"]
     errors = (
         Diagnostic(

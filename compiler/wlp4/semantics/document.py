@@ -12,7 +12,7 @@ from typing import NamedTuple
 from wlp4.semantics.checker import check_procedure, count_errors
 from wlp4.semantics.linkage import NAMELESS, WAIN, Linkage, Unit, make_unit
 from wlp4.semantics.lints.listing import Warnings
-from wlp4.syntax.chunks import Chunk, Syntax
+from wlp4.syntax.chunks import GAVE_UP, Chunk, Syntax
 from wlp4.syntax.source_file import SourceFile
 from wlp4.syntax.tree import Procedure
 from wlp4.text.diagnostics import Diagnostic, Related, Span, quoted
@@ -84,12 +84,17 @@ class Document:
         if self.source.too_large:
             message = f"this file is over the limit of {MAX_SOURCE_SIZE // 2**20} MiB"
             return [Diagnostic("too-large", message, Span(0, 0))]
+        # With so many errors of syntax, the rest of the file need not even be parsed.
+        errors = list(islice(self._syntax_errors(), MAX_DIAGNOSTICS + 1))
+        if self.source.cut_short:
+            return self._errors_of_opening(errors)
+        if len(errors) > MAX_DIAGNOSTICS:
+            return _capped(errors)
         self._update()
         faulty: set[Chunk] = set()
         errors = list(islice(self._errors(faulty), MAX_DIAGNOSTICS + 1))
         if len(errors) > MAX_DIAGNOSTICS:
-            message = f"stopped after {MAX_DIAGNOSTICS} errors; mend those above first"
-            return [*errors[:-1], Diagnostic("too-many-errors", message, errors[-1].span)]
+            return _capped(errors)
         errors += self._wain_errors()
         # A slip, a misspelt name or a missing `wain` may each hide a call.
         warnings = self._warnings.first(self.disabled_warnings, faulty, calls_known=not errors)
@@ -166,9 +171,15 @@ class Document:
         )
         self._fresh, self._stale, self._rearranged = set(), [], False
 
-    def _analyse(self, chunk: Chunk) -> _Analysis:
+    def _parsed(self, chunk: Chunk) -> Syntax:
+        if chunk.syntax:
+            return chunk.syntax
         syntax = chunk.parse(self.source.text_of(chunk), self.dialect, count_errors)
         self.work.tokens_parsed += len(chunk.tokens) - syntax.tokens_reused
+        return syntax
+
+    def _analyse(self, chunk: Chunk) -> _Analysis:
+        syntax = self._parsed(chunk)
         self.work.procedures_checked += len(syntax.procedures)
         units = [
             make_unit(chunk, each, check_procedure(each, self.dialect, syntax.doubtful_names))
@@ -190,6 +201,31 @@ class Document:
 
     # Listing errors
 
+    def _syntax_errors(self) -> Iterator[Diagnostic]:
+        """Parses only as far as it is asked to go."""
+        chunks = self._suspects.difference(self._stale) | self._fresh
+        for chunk in sorted(chunks, key=lambda chunk: chunk.index):
+            if errors := self._parsed(chunk).diagnostics:
+                yield from self._placed(list(errors), chunk)
+
+    def _errors_of_opening(self, errors: list[Diagnostic]) -> list[Diagnostic]:
+        """No fix is offered, since it might rest on where the text was cut."""
+        errors = [error._replace(fixes=()) for error in errors]
+        if len(errors) > MAX_DIAGNOSTICS:
+            return _capped(errors)
+        for index, error in enumerate(errors):
+            if error.code in ("too-deep", "too-many-errors"):
+                return errors[: index + 1]
+        last = self.source.chunks[-1]
+        end = last.tokens[-1].span.shifted(self.source.base(last))
+        earlier = [error for error in errors if error.span.start < end.start]
+        return [*earlier, Diagnostic("too-many-errors", GAVE_UP, end)]
+
+    def _placed(self, errors: list[Diagnostic], chunk: Chunk) -> Iterator[Diagnostic]:
+        base = self.source.base(chunk)
+        for error in sorted(_once_each(errors), key=lambda found: found.span.start):
+            yield error.shifted(base)
+
     def _errors(self, faulty: set[Chunk]) -> Iterator[Diagnostic]:
         """Adds to `faulty` the chunks that are not fit to be linted."""
         for chunk in sorted(self._suspects, key=lambda chunk: chunk.index):
@@ -200,9 +236,7 @@ class Document:
                 errors += islice(self._linkage.errors(unit), MAX_DIAGNOSTICS + 1)
             if errors or any(unit.checked.undeclared for unit in units):
                 faulty.add(chunk)
-            base = self.source.base(chunk)
-            for error in sorted(_once_each(errors), key=lambda found: found.span.start):
-                yield error.shifted(base)
+            yield from self._placed(errors, chunk)
 
     def _wain_errors(self) -> Iterator[Diagnostic]:
         """The file must end with `wain`."""
@@ -231,6 +265,11 @@ class Document:
 
     def _name_span(self, unit: Unit) -> Span:
         return unit.procedure.name.span.shifted(self.source.base(unit.chunk))
+
+
+def _capped(errors: list[Diagnostic]) -> list[Diagnostic]:
+    message = f"stopped after {MAX_DIAGNOSTICS} errors; mend those above first"
+    return [*errors[:-1], Diagnostic("too-many-errors", message, errors[-1].span)]
 
 
 def _once_each(errors: list[Diagnostic]) -> list[Diagnostic]:

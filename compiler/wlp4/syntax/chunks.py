@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from wlp4.syntax.habits import Habit
     from wlp4.syntax.repairs import Judge
 
+GAVE_UP = "stopped here, since too much of the text above is not WLP4"
+
 _IN_PARAMETERS = frozenset({"int", "*", ID, ","})
 
 # A larger statement is offered for reuse in pieces (see Parser.reusable_statement).
@@ -36,6 +38,8 @@ class Syntax:
     doubtful_names: frozenset[str] = frozenset()
     """Names in text that recovery set aside, which may have been meant as declarations."""
     global_names: frozenset[str] = frozenset()
+    tokens_skipped: int = 0
+    """How many recovery could make nothing of, or never came to."""
 
 
 @dataclass(slots=True, eq=False)

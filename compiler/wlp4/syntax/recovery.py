@@ -8,7 +8,7 @@ from bisect import bisect_left
 from collections.abc import Mapping
 
 from wlp4.syntax import habits, repair_messages
-from wlp4.syntax.chunks import Syntax
+from wlp4.syntax.chunks import GAVE_UP, Syntax
 from wlp4.syntax.layout import Layout, closing_brace
 from wlp4.syntax.lexical import mend_tokens
 from wlp4.syntax.parser import NestingError, ParseError
@@ -33,6 +33,9 @@ _PLAINLY_C = frozenset(
     | {"compound-assignment", "do-loop", "for-loop", "increment", "logical-operator"}
     | {"number-too-large", "void-procedure"}
 )
+
+# An error in the wake of another is not reported, so noise might never reach MAX_DIAGNOSTICS.
+_MOST_PHRASES_SKIPPED = 10 * MAX_DIAGNOSTICS
 
 # In tokens.
 _LONGEST_REACHED_INTO = 20
@@ -65,6 +68,7 @@ class _Recovery:
         self.last_error: Token | None = None
         self.doubtful_names: set[str] = set()
         self.global_names: set[str] = set()
+        self.phrases_skipped = self.tokens_skipped = 0
 
     def parse(self) -> Syntax:
         parser = self.parser
@@ -72,12 +76,16 @@ class _Recovery:
             while parser.token.kind != END:
                 if len(self.errors) + len(parser.habits) > MAX_DIAGNOSTICS:
                     break
+                if self.phrases_skipped > _MOST_PHRASES_SKIPPED:
+                    self.errors.append(Diagnostic("too-many-errors", GAVE_UP, parser.token.span))
+                    break
                 self.phrase()
             else:
                 self.report_unclosed_blocks()
         except NestingError as error:
             message = f"this is nested more than {MAX_NESTING:,} levels deep"
             self.errors.append(Diagnostic("too-deep", message, error.token.span))
+        self.tokens_skipped += len(parser.tokens) - 1 - parser.position
         close_all_blocks(parser)
         self.forbid_reuse_of_mended()
 
@@ -93,6 +101,7 @@ class _Recovery:
             parser.habits,
             frozenset(self.doubtful_names),
             frozenset(self.global_names),
+            self.tokens_skipped,
         )
 
     def phrase(self) -> None:
@@ -174,6 +183,8 @@ class _Recovery:
                 repair_messages.unmended(failed, before, error.expected, self.layout), before
             )
         skipped = skip_phrase(parser, error.position)
+        self.phrases_skipped += 1
+        self.tokens_skipped += len(skipped)
         self.set_aside(skipped, is_top_level)
         self.last_error = parser.tokens[parser.position - 1]
         self.previous = None

@@ -27,17 +27,27 @@ from wlp4.syntax.tokens import (
 
 LARGEST_NUMBER = {"int": 2**31 - 1, "long": 2**63 - 1}
 
+
+def _repeated(pattern: str) -> str:
+    """`pattern` as often as it matches, never given back.
+
+    `re` keeps a record of each turn until it leaves an atomic group, so turns go in batches.
+    The possessive `(?:...)*+` would do, but it matches wrongly before Python 3.11.5.
+    """
+    return f"(?>(?:{pattern}(?>(?:{pattern}){{0,1000}}))*)"
+
+
 # A match is the space before a token, then the token. Longer alternatives come first.
-# Groups are atomic, not possessive: `(?:...)*+` matches wrongly before Python 3.11.5.
-_SPACE = r"[ \t\r\n]*+ (?> (?: //[^\r\n]*+ [ \t\r\n]*+ )* )"
-_TOKEN = r"""
-      [(){};,\[\]]
+_SPACE = r"[ \t\r\n]*+" + _repeated(r"//[^\r\n]*+[ \t\r\n]*+")
+_IN_STRING = _repeated(r'(?:\\[^\r\n]|[^"\u201c\u201d\\\r\n]+)')
+_TOKEN = rf"""
+      [(){{}};,\[\]]
     | [^\W\d]\w*                                            # a word
     | [=!<>+\-*/%]= | \+\+ | -- | && | \|\| | << | >> | :: | /\*
     | [=!<>+\-*/%&|^~?:]
     | [0-9][\w.]*                                           # a number, however it goes on
-    | ['\u2018\u2019] (?: \\[^\r\n]\w{0,3} | [^\r\n] ) ['\u2018\u2019]
-    | ["\u201c\u201d] (?> (?: \\[^\r\n] | [^"\u201c\u201d\\\r\n]+ )* ) ["\u201c\u201d]?
+    | ['\u2018\u2019] (?: \\[^\r\n]\w{{0,3}} | [^\r\n] ) ['\u2018\u2019]
+    | ["\u201c\u201d] {_IN_STRING} ["\u201c\u201d]?
     | \#[^\r\n]*                                            # a preprocessor line
     | [^\w\x09\x0a\x0d\x20-\x7e]+ | [\s\S]                  # anything else
     | \Z
@@ -46,9 +56,10 @@ _NEXT = re.compile(f"({_SPACE})({_TOKEN})", re.VERBOSE)
 
 # After an operand, `/*` may be WLP4: `a/*p` divides a by *p. It opens a comment only if a `*/`
 # follows that no valid program could hold.
-_CERTAIN_COMMENT = re.compile(r"/\*(?>(?:[^/*]+|(?!//|/\*|\*/(?!/))[/*]|//[^\r\n]*+)*)\*/")
+_IN_COMMENT = _repeated(r"(?:[^/*]+|(?!//|/\*|\*/(?!/))[/*]|//[^\r\n]*+)")
+_CERTAIN_COMMENT = re.compile(rf"/\*{_IN_COMMENT}\*/")
 _REST_OF_LINE = re.compile(r"[^\r\n]*")
-_FIRST_TYPE = re.compile(r"(?:\s+|(?://|#)[^\r\n]*|/\*[\s\S]*?(?:\*/|\Z)|(?!long\b|int\b)\w+|\W)*")
+_COMMENT_OR_TYPE = re.compile(rf"(?://|#)[^\r\n]*+{_SPACE}|/\*[\s\S]*?(?:\*/|\Z)|\b(long|int)\b")
 
 
 def scan(text: str, dialect: str = "int", start: int = 0) -> list[Token]:
@@ -66,8 +77,7 @@ def scan(text: str, dialect: str = "int", start: int = 0) -> list[Token]:
 
 def dialect_of(text: str) -> str:
     """The program's integer type, "int" or "long": whichever it mentions first."""
-    before = _FIRST_TYPE.match(text)
-    return "long" if before and text.startswith("long", before.end()) else "int"
+    return next((found[1] for found in _COMMENT_OR_TYPE.finditer(text) if found[1]), "int")
 
 
 def _scan_with_block_comments(text: str, kinds: "_Kinds", start: int) -> list[Token]:

@@ -40,7 +40,7 @@ class Fixed(NamedTuple):
 
 def fixes_for(document: Document, diagnostic: Diagnostic) -> list[Fix]:
     """Offsets, in the diagnostic and the fixes, are those of the file."""
-    return _fixes_at(_Sites(document).of(diagnostic))
+    return [] if document.source.cut_short else _fixes_at(_Sites(document).of(diagnostic))
 
 
 def fix_all(text: str) -> str:
@@ -70,6 +70,8 @@ def _fixes_at(site: Site) -> list[Fix]:
 
 def _compatible_fixes(document: Document) -> Iterator[tuple[str, Fix]]:
     """Safe fixes that touch neither the same text nor the same new name."""
+    if document.source.cut_short:
+        return
     sites = _Sites(document)
     claimed: list[Span] = []
     declared: defaultdict[Procedure | None, set[str]] = defaultdict(set)
