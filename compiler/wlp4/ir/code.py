@@ -94,6 +94,17 @@ class Condition(Enum):
     BELOW_OR_EQUAL = "<=u"
 
 
+OPPOSITE = {
+    Condition.EQUAL: Condition.NOT_EQUAL,
+    Condition.NOT_EQUAL: Condition.EQUAL,
+    Condition.LESS: Condition.LESS_OR_EQUAL,
+    Condition.LESS_OR_EQUAL: Condition.LESS,
+    Condition.BELOW: Condition.BELOW_OR_EQUAL,
+    Condition.BELOW_OR_EQUAL: Condition.BELOW,
+}
+"""With the operands exchanged: `a < b` fails just when `b <= a` holds."""
+
+
 @dataclass(slots=True, eq=False)
 class Instruction:
     """One shape for all, so that a pass can find and replace operands without knowing the `op`.

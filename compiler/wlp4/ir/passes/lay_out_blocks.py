@@ -10,7 +10,7 @@ from typing import NamedTuple
 from wlp4.ir.analysis.dominators import Dominators
 from wlp4.ir.analysis.graph import reverse_postorder
 from wlp4.ir.analysis.loops import Loops
-from wlp4.ir.code import Block, Condition, Goal, Module, Op, Procedure
+from wlp4.ir.code import OPPOSITE, Block, Condition, Goal, Module, Op, Procedure
 from wlp4.ir.rewiring import Rewiring
 
 _TRIPS = 8
@@ -21,13 +21,6 @@ _CHANCE_OF_HOLDING: dict[Condition | None, float] = {
     Condition.EQUAL: 0.375,
     Condition.NOT_EQUAL: 0.625,
 }
-_OPPOSITES = {
-    Condition.EQUAL: Condition.NOT_EQUAL,
-    Condition.LESS: Condition.LESS_OR_EQUAL,
-    Condition.BELOW: Condition.BELOW_OR_EQUAL,
-}
-_OPPOSITES |= {opposite: condition for condition, opposite in _OPPOSITES.items()}
-"""Once the operands are swapped."""
 
 _Counts = dict[Block, list[float]]
 """How often, in one call, each block goes to each of its successors."""
@@ -157,5 +150,5 @@ def _put_likely_targets_first(procedure: Procedure, counts: _Counts) -> None:
         if branch.condition and following not in branch.targets:
             if_true, if_false = counts[block]
             if if_true < if_false:
-                branch.condition = _OPPOSITES[branch.condition]
+                branch.condition = OPPOSITE[branch.condition]
                 branch.operands, branch.targets = branch.operands[::-1], branch.targets[::-1]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from wlp4.ir.analysis.dominators import Dominators
 from wlp4.ir.analysis.graph import reverse_postorder
 from wlp4.ir.arithmetic import evaluate
-from wlp4.ir.code import Block, Condition, Goal, Instruction, Module, Op, Procedure, Value
+from wlp4.ir.code import OPPOSITE, Block, Condition, Goal, Instruction, Module, Op, Procedure, Value
 from wlp4.ir.editing import remove_edge, remove_unreachable
 
 _MOST_FACTS = 12
@@ -19,9 +19,6 @@ _MOST_PHIS = 3
 """How many phis in a row, and how many operands of each, a proof may look through."""
 
 _STRICT = {Condition.LESS_OR_EQUAL: Condition.LESS, Condition.BELOW_OR_EQUAL: Condition.BELOW}
-_OPPOSITE = _STRICT | {Condition.EQUAL: Condition.NOT_EQUAL}
-_OPPOSITE |= {second: first for first, second in _OPPOSITE.items()}
-"""Each with its operands exchanged."""
 
 
 class _Test(NamedTuple):
@@ -30,7 +27,7 @@ class _Test(NamedTuple):
     right: Value
 
     def opposite(self) -> "_Test":
-        return _Test(_OPPOSITE[self.condition], self.right, self.left)
+        return _Test(OPPOSITE[self.condition], self.right, self.left)
 
 
 _Facts = tuple[_Test, ...]
@@ -58,7 +55,7 @@ def _simplify(block: Block, knowledge: "_Knowledge") -> None:
     if_less, otherwise = branch.targets[::-1] if branch.condition in _STRICT else branch.targets
     less, facts = knowledge.on_edge[block, if_less][0], knowledge.facts[block]
     cheaper = None
-    if _Test(_OPPOSITE[less.condition], less.left, less.right) in facts:
+    if _Test(OPPOSITE[less.condition], less.left, less.right) in facts:
         cheaper = less._replace(condition=Condition.NOT_EQUAL)
     if less.condition is Condition.LESS:
         left, right = knowledge.range(less.left, facts), knowledge.range(less.right, facts)
