@@ -103,6 +103,9 @@ def test_refusals(source, options, complaint):
 
 
 def test_a_program_too_large_for_memory(monkeypatch):
-    monkeypatch.setattr(driver, "MAX_HEAP", 1000)
+    monkeypatch.setattr(driver, "MAX_HEAP", 200)
+    with pytest.raises(CompileError, match="too large for the machine"):
+        build(wain("println(a); return a;"), heap_size=0)  # only once the runtime is linked
+    monkeypatch.delattr(driver, "assemble")
     with pytest.raises(CompileError, match="too large for the machine"):
         build(wain("a = b;" * 200 + "return a;"), heap_size=0)

@@ -17,24 +17,25 @@ def widen_distant_branches(items: list[Item]) -> list[Item]:
     if len(items) in IMMEDIATE_RANGE:
         return items
     labels: dict[str, int] = {}
-    positions = []
+    branches: dict[int, tuple[int, str]] = {}
     position = 0
-    for item in items:
-        positions.append(position)
+    for index, item in enumerate(items):
         if isinstance(item, Label):
             labels[item.name] = position
         elif isinstance(item, Instruction) and isinstance(item.i, str):
+            branches[index] = position, item.i
             position += 1 + _JUMP_WORDS
         elif isinstance(item, Instruction | Word):
             position += 1
 
+    distant = {
+        index
+        for index, (position, label) in branches.items()
+        if labels[label] - position - 1 not in IMMEDIATE_RANGE
+    }
     widened: list[Item] = []
-    for item, position in zip(items, positions, strict=True):
-        if (
-            isinstance(item, Instruction)
-            and isinstance(item.i, str)
-            and labels[item.i] - position - 1 not in IMMEDIATE_RANGE
-        ):
+    for index, item in enumerate(items):
+        if index in distant and isinstance(item, Instruction):
             widened += _widen(item)
         else:
             widened.append(item)

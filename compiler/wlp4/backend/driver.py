@@ -9,7 +9,7 @@ from wlp4.backend.selection import Assembly, procedure_label, select_instruction
 from wlp4.ir import code as ir
 from wlp4.ir.lowering import lower
 from wlp4.mips.assembler import assemble
-from wlp4.mips.assembly import Item
+from wlp4.mips.assembly import Instruction, Item, Word
 from wlp4.mips.instructions import WORD_SIZE
 from wlp4.mips.linker import link
 from wlp4.mips.module import Module
@@ -85,6 +85,8 @@ def compile_program(
         raise CompileError(f"the heap must be from 0 to {MAX_HEAP:,} bytes, not {heap_size:,}")
     code = compile_to_ir(document, level, after)
     assembly = _translate(code, level)
+    # Assembling is slow and takes memory, so it is spared a program that cannot fit.
+    _require_room(WORD_SIZE * sum(isinstance(i, (Instruction, Word)) for i in assembly.items))
     compiled = assemble(assembly.items)
     imported = {symbol.name for symbol in compiled.imports}
     uses_heap = "init" in imported
@@ -94,11 +96,7 @@ def compile_program(
     if uses_heap:
         modules.append(gc_module(heap_size) if gc else alloc_module(heap_size))
     linked = link(modules)
-    if linked.size > MAX_HEAP:
-        raise CompileError(
-            f"the program is too large for the machine: its code takes {linked.size:,} bytes, and "
-            f"the 16 MiB of memory have room for {MAX_HEAP:,} beside the stack"
-        )
+    _require_room(linked.size)
     return Program(
         words=linked.words,
         takes_array=code.takes_array,
@@ -110,6 +108,14 @@ def compile_program(
             for register, value in assembly.constants.items()
         },
     )
+
+
+def _require_room(size: int) -> None:
+    if size > MAX_HEAP:
+        raise CompileError(
+            f"the program is too large for the machine: its code takes {size:,} bytes, and "
+            f"the 16 MiB of memory have room for {MAX_HEAP:,} beside the stack"
+        )
 
 
 def _goal(level: str) -> ir.Goal:

@@ -25,8 +25,12 @@ class Layout(NamedTuple):
 
     size: int
     registers: dict[Temporary, int]
+    """Most temporaries are used at once, from `RESULT`, and are not listed."""
     offsets: dict[Slot | Temporary, int]
     return_address_offset: int | None
+
+    def register_of(self, temporary: Temporary) -> int:
+        return self.registers.get(temporary, RESULT)
 
 
 def lay_out(procedure: Procedure, calls_init: bool) -> Layout:
@@ -62,10 +66,12 @@ def _place_temporaries(
     block: Block, registers: dict[Temporary, int], spills: dict[Temporary, int]
 ) -> None:
     """Give each one a register or, if none is free or a call would change it, a spill word."""
+    # One that only the next instruction uses stays in RESULT, and needs no place.
     last_use = {
         operand: index
         for index, instruction in enumerate(block.instructions)
         for operand in instruction.operands
+        if isinstance(operand, Temporary) and operand is not block.instructions[index - 1].result
     }
     end = len(block.instructions)
     calls = (index for index, step in enumerate(block.instructions) if step.op is Op.CALL)
@@ -76,19 +82,16 @@ def _place_temporaries(
 
     for index, instruction in enumerate(block.instructions):
         for operand in dict.fromkeys(instruction.operands):
-            if isinstance(operand, Temporary) and last_use[operand] == index:
+            if isinstance(operand, Temporary) and last_use.get(operand) == index:
                 if operand in spills:
                     heappush(free_spills, spills[operand])
-                elif registers[operand] != RESULT:
+                else:
                     heappush(free_registers, registers[operand])
         if index == next_call:
             next_call = next(calls, end)
-        if (result := instruction.result) is None:
+        if (result := instruction.result) is None or result not in last_use:
             continue
-        needed_until = last_use.get(result, index)
-        if needed_until <= index + 1:
-            registers[result] = RESULT
-        elif needed_until <= next_call and free_registers:
+        if last_use[result] <= next_call and free_registers:
             registers[result] = heappop(free_registers)
         elif free_spills:
             spills[result] = heappop(free_spills)

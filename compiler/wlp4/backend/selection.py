@@ -1,5 +1,6 @@
 """From three-address code to MIPS, one instruction at a time."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from wlp4.backend.branches import widen_distant_branches
@@ -35,7 +36,10 @@ class Assembly(NamedTuple):
 
 
 def select_instructions(module: ir.Module) -> Assembly:
-    """`wain` comes first, since a program starts at its first word."""
+    """`wain` comes first, since a program starts at its first word.
+
+    This empties the module's blocks as it goes, so that a large program is not held twice.
+    """
     imports = runtime_imports(module)
     uses_heap = "init" in imports
     items: list[Item] = [Import(name) for name in imports]
@@ -74,6 +78,12 @@ def _places(blocks: list[ir.Block]) -> dict[ir.Block | None, int]:
     return places
 
 
+def _drain(block: ir.Block) -> Iterator[ir.Instruction]:
+    block.instructions.reverse()
+    while block.instructions:
+        yield block.instructions.pop()
+
+
 class _Selection:
     """One procedure on its way to being assembly."""
 
@@ -95,7 +105,7 @@ class _Selection:
             self.next_place = self.places[following]
             if block is not blocks[0]:
                 self.items.append(Label(self.label(block), block.instructions[0].line))
-            for instruction in block.instructions:
+            for instruction in _drain(block):
                 self.line = instruction.line
                 self.instruction(instruction)
         return self.items
@@ -139,11 +149,11 @@ class _Selection:
     def instruction(self, instruction: ir.Instruction) -> None:
         if instruction.result is None:
             self.perform(instruction)
-        elif instruction.result in self.layout.registers:
-            self.compute(instruction, self.layout.registers[instruction.result])
-        else:
+        elif instruction.result in self.layout.offsets:
             self.compute(instruction, RESULT)
             self.access_frame("sw", RESULT, self.layout.offsets[instruction.result])
+        else:
+            self.compute(instruction, self.layout.register_of(instruction.result))
 
     def compute(self, instruction: ir.Instruction, result: int) -> None:
         """An instruction that has a result, to be left in that register."""
@@ -251,10 +261,10 @@ class _Selection:
             if value in _CONSTANT_REGISTERS:
                 return _CONSTANT_REGISTERS[value]
             self.load_word(spare, value)
-        elif value in self.layout.registers:
-            return self.layout.registers[value]
-        else:
+        elif value in self.layout.offsets:
             self.access_frame("lw", spare, self.layout.offsets[value])
+        else:
+            return self.layout.register_of(value)
         return spare
 
     def read_both(self, operands: tuple[ir.Value, ...]) -> tuple[int, int]:

@@ -57,6 +57,7 @@ class _Lowering:
         self.blocks = [Block("entry")]
         self.temporary_count = 0
         self.construct_count = 0
+        self.last_line = 0
 
     def procedure(self, node: tree.Procedure) -> Procedure:
         parameters = [self.declare(parameter) for parameter in node.parameters]
@@ -214,4 +215,8 @@ class _Lowering:
         return [Block(f"{role}{self.construct_count}") for role in roles]
 
     def line(self, token: Token) -> int:
-        return self.buffer.line_of(self.base + token.start) + 1
+        line = self.buffer.line_of(self.base + token.start) + 1
+        # A line's instructions share one number object, which saves a large program megabytes.
+        if line != self.last_line:
+            self.last_line = line
+        return self.last_line
