@@ -131,3 +131,16 @@ def test_the_server_cancels_translated_code():
         while (message := wire.receive()).get("id") != 1:
             pass
         assert message["error"]["code"] == -32800
+
+
+def test_a_system_that_forbids_compiled_code_gets_the_interpreter(monkeypatch):
+    wasmtime = pytest.importorskip("wasmtime")
+
+    def refuse(*_):
+        raise wasmtime.WasmtimeError("unable to make memory executable")
+
+    monkeypatch.setattr(wasmtime, "Module", refuse)
+    machine = Machine(assembled(COUNT), translate="always")
+    machine.run(101)
+    assert (machine.registers[3], machine.translated_steps) == (50, 0)
+    assert machine.translator_missing

@@ -79,7 +79,7 @@ class Machine:
 
     @property
     def translator_missing(self) -> bool:
-        return self._tiers.is_missing
+        return self._tiers.translator.is_missing
 
     def run(self, steps: int | None = None, progress: Callable[[int], None] | None = None) -> bool:
         """Execute until the program halts, or for exactly `steps` more; say if it has halted.
@@ -101,8 +101,8 @@ class Machine:
 
     def executions(self) -> dict[int, int]:
         """How often the instruction at each address has run. The machine must be `counting`."""
-        if self._tiers.engine:
-            self._tiers.engine.collect_counts()
+        if engine := self._tiers.translator.engine:
+            engine.collect_counts()
         return self.trace.executions(self.memory)
 
     def pass_integers(self, first: int, second: int) -> None:
@@ -116,7 +116,7 @@ class Machine:
         self.pass_integers(address, len(elements))
 
     def write_words(self, address: int, words: Iterable[int]) -> None:
-        block = array("I", [word & WORD_MASK for word in words])
+        block = array("I", (word & WORD_MASK for word in words))
         if address % WORD_SIZE or not 0 <= address <= MEMORY_SIZE - WORD_SIZE * len(block):
             raise ValueError(f"{len(block)} words do not fit in memory at address {address:#x}")
         first = address // WORD_SIZE

@@ -39,8 +39,8 @@ class MemoryChecker:
             self._shadow.add(array)
             self._shadow.registers[FIRST] = origins.pointer_to(array)
 
-    def run(self, steps: int, breakpoints: Collection[int] = frozenset()) -> Finding | None:
-        """Execute `steps` instructions, or until the program halts or comes to a breakpoint.
+    def run(self, steps: int) -> Finding | None:
+        """Execute `steps` instructions, or until the program halts.
 
         A finding stops it before the instruction at fault; running again goes past that.
         Raises what `Machine.run` does. However it ends, all output has been written.
@@ -48,18 +48,17 @@ class MemoryChecker:
         machine = self._machine
         stop = machine.steps + steps
         # The checker must not be ahead of the machine when a trap stops it.
-        traps, watches = machine.traps or ((), ())
-        ends = {*breakpoints, *traps} if traps else breakpoints
+        breakpoints, watches = machine.traps or ((), ())
         try:
             while machine.steps < stop and not machine.halted:
-                if machine.pc in traps:
+                if machine.pc in breakpoints:
                     self._fault()
                 if self._effects[machine.pc] is None:
-                    self._run_runtime(stop - machine.steps, breakpoints)
-                elif finding := self._run_straight(stop - machine.steps, ends, bool(watches)):
+                    self._run_runtime(stop - machine.steps)
+                elif finding := self._run_straight(
+                    stop - machine.steps, breakpoints, bool(watches)
+                ):
                     return finding
-                if machine.pc in breakpoints:
-                    break
         finally:
             machine.console.flush()
         return None
@@ -225,12 +224,11 @@ class MemoryChecker:
                 if first.holds(address):
                     shadow.release(origin, line)
 
-    def _run_runtime(self, most: int, breakpoints: Collection[int]) -> None:
+    def _run_runtime(self, most: int) -> None:
         """The runtime is trusted. It changes no register but the result of `new`."""
         machine, shadow = self._machine, self._shadow
         caller = machine.registers[RETURN_ADDRESS]
-        must_look = any(address >= self._program.runtime_start for address in breakpoints)
-        interpret(machine, 1 if must_look else most, (caller // WORD_SIZE,))
+        interpret(machine, most, (caller // WORD_SIZE,))
         if shadow.request and machine.pc == caller:
             start = machine.registers[RESULT]
             block = shadow.allocate(start, *shadow.request) if start else None

@@ -23,6 +23,9 @@ class Engine:
     def __init__(self, machine: "Machine") -> None:
         self._machine = machine
         self._store = wasmtime.Store()
+        # A system may forbid executable memory, as macOS's hardened runtime and SELinux can. That
+        # must show here, where the caller can still fall back on the interpreter.
+        wasmtime.Module(self._store.engine, '(module (func (export "run")))')
         pages = layout.SIZE // layout.PAGE_SIZE
         self._memory = wasmtime.Memory(
             self._store, wasmtime.MemoryType(wasmtime.Limits(pages, pages))
