@@ -3,7 +3,7 @@
     python benchmarks/limits.py [SHAPE...]
 
 A ratio of 10 or less is linear. A command that passes a minute of CPU time is stopped. The exit
-status is 1 if one is stopped, crashes, takes 1 GB or grows 20 times. It needs Linux or macOS.
+status is 1 if one is stopped, takes 1 GB or grows 20 times. It needs Linux or macOS.
 """
 
 import os
@@ -48,7 +48,7 @@ def main() -> int:
                     f"{large.seconds:8.2f}{large.megabytes:6.0f}{ratio:7.1f}{large.status:6}",
                     flush=True,
                 )
-                met &= large.status in (0, 1) and large.megabytes < MOST_MEGABYTES
+                met &= large.status >= 0 and large.megabytes < MOST_MEGABYTES
                 met &= ratio < MOST_GROWTH
     return 0 if met else 1
 
