@@ -2,9 +2,11 @@
 
 import pytest
 
-from tests.backend.running import build, run, wain
+from tests.backend.running import build, result_of, run, wain
 from wlp4.backend.branches import widen_distant_branches
+from wlp4.backend.driver import compile_program
 from wlp4.mips.assembly import Instruction, Label, Word
+from wlp4.semantics.document import Document
 
 
 def test_branches_beyond_16_bits():
@@ -46,6 +48,15 @@ def test_deep_nesting():
     expression = "a + (" * depth + "a" + ")" * depth
     source = wain("if (a > 0) {" * depth + f"b = {expression};" + "} else {}" * depth + "return b;")
     assert run(source, (2, 0)).returns == 2 * (depth + 1)
+
+
+@pytest.mark.parametrize("level", ["O2", "Os"])
+def test_the_optimiser_takes_deep_nesting_and_long_sums(level):
+    depth = 1000
+    expression = "a + (" * depth + "a" + " + b" * 5000 + ")" * depth
+    body = "if (a > 0) {" * depth + f"b = {expression};" + "} else {}" * depth + "return b;"
+    program = compile_program(Document(wain(body)), level=level)
+    assert result_of(program, (2, 3)).returns == 2 * (depth + 1) + 3 * 5000
 
 
 DEPTH = "int depth(int n) { int r = 0; if (n > 0) { r = 1 + depth(n - 1); } else {} return r; }"
