@@ -1,5 +1,6 @@
 """Every reader, given files as people save them; and the commands that rewrite them."""
 
+import gc
 import os
 import random
 import subprocess
@@ -245,3 +246,35 @@ def test_colour_is_only_for_a_terminal(wlp4, monkeypatch, terminal, environment,
     check = wlp4("check p.wlp4", TEXTS["wrong source"], terminal=terminal)
     run = wlp4("run p.wlp4 1 0", SOURCE, terminal=terminal)
     assert (b"\x1b[" in check.stdout, "\x1b[" in run.stderr) == (coloured, coloured)
+
+
+def test_an_automaton_reads_any_line_ending_as_lf(wlp4):
+    for name, save in SAVINGS.items():
+        result = read(wlp4, r"dfa run -e a\nb\n --input-file FILE", save("a\nb\n"))
+        assert result[1].endswith(b"true\n"), name
+
+
+@pytest.mark.parametrize("command", ["scan", "build", "asm", "link -", "dfa run", "grammar check"])
+def test_a_course_tool_calls_noise_an_error(wlp4, command):
+    assert "ERROR" in wlp4(command, stdin=NOISE).stderr
+
+
+@pytest.mark.parametrize("command", ["check", "check --fix", "fmt"])
+def test_many_files_leave_no_more_garbage_than_a_few(wlp4, command):
+    """The command runs with the collector off, so a cycle in a tree would never be freed."""
+
+    def garbage(copies):
+        for copy in range(copies):
+            for index, (_, name, text) in enumerate(REWRITES):
+                Path(f"{copy}-{index}{name}").write_bytes(text.encode())
+        gc.collect()
+        gc.disable()
+        try:
+            wlp4(f"{command} .")
+            return gc.collect()
+        finally:
+            gc.enable()
+
+    garbage(1)  # Imports leave some.
+    few = garbage(1)
+    assert garbage(4) <= few + 10

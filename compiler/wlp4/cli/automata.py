@@ -5,8 +5,8 @@ import sys
 from typing import NamedTuple
 
 from wlp4.cli.excerpts import print_diagnostics, refusal
-from wlp4.cli.sources import STANDARD_STREAM, UnreadableTextError, read_source
-from wlp4.cli.status import CommandError, Status
+from wlp4.cli.sources import STANDARD_STREAM, read_source
+from wlp4.cli.status import COURSE_PREFIX, CommandError
 from wlp4.formal.automata.dfa import with_kinds_from_names
 from wlp4.formal.automata.files import DfaFile, read_dfa
 from wlp4.formal.automata.nfa import Nfa, thompson
@@ -16,8 +16,6 @@ from wlp4.formal.automata.subsets import determinise
 from wlp4.formal.automata.writers import can_spell
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import has_errors, quoted
-
-_PREFIX = "ERROR: "
 
 
 class Origin(NamedTuple):
@@ -62,7 +60,7 @@ def load_dfa(origin: Origin, *, kinds: bool = False) -> DfaFile:
     file, diagnostics = read_dfa(text)
     if file is None or has_errors(diagnostics):
         errors = [each for each in diagnostics if each.severity == "error"]
-        raise refusal(name, Buffer(text), errors, _PREFIX)
+        raise refusal(name, Buffer(text), errors, COURSE_PREFIX)
     print_diagnostics(name, Buffer(text), diagnostics, sys.stderr)
     return file._replace(dfa=with_kinds_from_names(file.dfa)) if kinds else file
 
@@ -74,21 +72,16 @@ def load_nfa(origin: Origin) -> Nfa:
         try:
             return thompson([("", parse_regex(origin.value))])
         except RegexError as error:
-            raise refusal("<regex>", Buffer(origin.value), [error.diagnostic], _PREFIX) from None
+            raise refusal(
+                "<regex>", Buffer(origin.value), [error.diagnostic], COURSE_PREFIX
+            ) from None
     name, text = _read(origin.value)
     rules, errors = read_rules(text)
     if rules is None:
-        raise refusal(name, Buffer(text), errors, _PREFIX)
+        raise refusal(name, Buffer(text), errors, COURSE_PREFIX)
     return thompson(rules)
 
 
-def invalid(message: str) -> CommandError:
-    return CommandError(_PREFIX + message, Status.INVALID_INPUT)
-
-
 def _read(path: str) -> tuple[str, str]:
-    try:
-        source = read_source(path)
-    except UnreadableTextError as error:
-        raise CommandError(f"{_PREFIX}{error}", error.status) from None
+    source = read_source(path, prefix=COURSE_PREFIX)
     return source.name, source.file.text

@@ -20,7 +20,7 @@ def for_each_program(arguments: list[str], work: Callable[[str], Status]) -> tup
     paths = list(dict.fromkeys(paths))
     for index, path in enumerate(paths):
         if index:
-            gc.collect(0)  # The collector is off, so all of the last file's trees are still young.
+            gc.collect(0)  # The collector is off, so all that the last file left is still young.
         try:
             statuses.append(work(path))
         except CommandError as error:

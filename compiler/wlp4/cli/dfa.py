@@ -9,7 +9,6 @@ from typing import get_args
 from wlp4.cli.arguments import add_output, command_parser
 from wlp4.cli.automata import (
     add_origin_arguments,
-    invalid,
     load_dfa,
     load_nfa,
     only_origin,
@@ -18,7 +17,7 @@ from wlp4.cli.automata import (
 from wlp4.cli.dispatch import Command, dispatch, group_parser
 from wlp4.cli.pictures import add_picture_arguments, write_picture
 from wlp4.cli.sources import read_source, save
-from wlp4.cli.status import CommandError, Status
+from wlp4.cli.status import CommandError, Status, invalid
 from wlp4.cli.terminal import printable
 from wlp4.formal.automata.dfa import Dfa
 from wlp4.formal.automata.equivalence import shortest_difference
@@ -179,18 +178,25 @@ def _add_inputs(parser: _Parser) -> None:
         "-i", "--input", action="append", metavar="STRING", help="an input, in place of the file's"
     )
     parser.add_argument(
-        "--input-file", action="append", metavar="FILE", help="a file whose whole text is an input"
+        "--input-file",
+        action="append",
+        metavar="FILE",
+        help="a file whose whole text is an input, with each line ending read as \\n",
     )
 
 
 def _inputs(file: DfaFile, options: argparse.Namespace) -> Iterator[Sequence[str]]:
-    texts = [*(options.input or ()), *(read_source(p).file.text for p in options.input_file or ())]
+    texts = [*(options.input or ()), *map(_input_in, options.input_file or ())]
     if not texts and (options.regex or options.rules):
         raise CommandError("give an input, with `-i STRING` or `--input-file FILE`")
     if not texts:
         yield from file.inputs
     for text in texts:
         yield text.split() if file.form == "counted" else text
+
+
+def _input_in(path: str) -> str:
+    return re.sub(r"\r\n?", "\n", read_source(path).file.text)
 
 
 def _shown(text: str) -> str:

@@ -6,7 +6,6 @@ from itertools import islice
 
 from wlp4.cli.grammar_io import (
     ALL_METHODS,
-    COURSE_PREFIX,
     DEFAULT_METHOD,
     columns,
     grammar_parser,
@@ -14,6 +13,7 @@ from wlp4.cli.grammar_io import (
     print_lines,
     write_text,
 )
+from wlp4.cli.status import COURSE_PREFIX
 from wlp4.cli.terminal import counted
 from wlp4.formal.grammar_files.contents import GrammarFile
 from wlp4.formal.grammars.grammar import Grammar, Rule

@@ -7,8 +7,7 @@ from typing import Final, NamedTuple
 
 from wlp4.cli.arguments import add_input, command_parser
 from wlp4.cli.excerpts import print_diagnostics, refusal
-from wlp4.cli.sources import Source, UnreadableTextError, read_source
-from wlp4.cli.status import CommandError
+from wlp4.cli.sources import Source, read_source
 from wlp4.cli.terminal import printable, width, write_bytes
 from wlp4.formal.grammar_files.contents import GrammarFile
 from wlp4.formal.grammar_files.reading import read_grammar_file
@@ -18,7 +17,6 @@ from wlp4.text.diagnostics import has_errors
 
 ALL_METHODS = dict([("ll1", "LL(1)"), *METHODS.items()])
 DEFAULT_METHOD: Final = "lalr1"
-COURSE_PREFIX = "ERROR: "
 _MOST_DIAGNOSTICS = 20
 _WIDEST_PADDING = 60
 
@@ -36,10 +34,7 @@ def grammar_parser(name: str, description: str, *examples: str) -> argparse.Argu
 
 def load(path: str, prefix: str = "") -> Loaded:
     """`prefix` starts the message that refuses the file."""
-    try:
-        source = read_source(path)
-    except UnreadableTextError as error:
-        raise CommandError(f"{prefix}{error}") from None
+    source = read_source(path, prefix=prefix)
     return Loaded(source, valid_grammar_file(source, prefix))
 
 

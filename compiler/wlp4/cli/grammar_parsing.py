@@ -7,7 +7,6 @@ from typing import NamedTuple
 from wlp4.cli.excerpts import refusal
 from wlp4.cli.grammar_io import (
     ALL_METHODS,
-    COURSE_PREFIX,
     DEFAULT_METHOD,
     Loaded,
     columns,
@@ -17,7 +16,7 @@ from wlp4.cli.grammar_io import (
     write_text,
 )
 from wlp4.cli.sources import STANDARD_STREAM, read_source
-from wlp4.cli.status import CommandError, Status
+from wlp4.cli.status import COURSE_PREFIX, CommandError, Status
 from wlp4.cli.terminal import counted, say
 from wlp4.formal.grammar_files.contents import GrammarFile
 from wlp4.formal.grammars.derivations import sentential_forms

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from wlp4.cli.arguments import add_output
-from wlp4.cli.grammar_io import COURSE_PREFIX, grammar_parser, load, write_text
+from wlp4.cli.grammar_io import grammar_parser, load, write_text
 from wlp4.cli.sources import save
-from wlp4.cli.status import CommandError, Status
+from wlp4.cli.status import COURSE_PREFIX, CommandError, Status, invalid
 from wlp4.cli.terminal import counted, say
 from wlp4.formal.grammar_files import writing
 from wlp4.formal.grammar_files.contents import GrammarFile
@@ -71,7 +71,7 @@ def cfgrl(argv: list[str]) -> None:
     path = grammar_parser("cfgrl", about, "< answer.cfg-r").parse_intermixed_args(argv).file
     source, file = load(path, COURSE_PREFIX)
     if not file.derivations:
-        raise CommandError(f"{COURSE_PREFIX}{source.name} has no derivation", Status.INVALID_INPUT)
+        raise invalid(f"{source.name} has no derivation")
     write_text([_text(file, "counted")])
 
 
@@ -90,7 +90,7 @@ def slr(argv: list[str]) -> None:
             )
         write_text([_text(file, "lr1" if file.form == "counted" else "slr1", "slr1")])
     except (writing.UnwritableError, TooManyStatesError) as error:
-        raise CommandError(f"{COURSE_PREFIX}{error}", Status.INVALID_INPUT) from None
+        raise invalid(str(error)) from None
 
 
 def _write(file: GrammarFile, form: str, path: str, method: Method | None = None) -> None:

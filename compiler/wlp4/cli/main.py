@@ -18,6 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     _prepare_streams()
     if argv is None:
         # The process is ours and short: looking for cycles, above all at exit, is time lost.
+        # A command that reads many files collects between them.
         gc.disable()
         atexit.register(gc.freeze)
     try:

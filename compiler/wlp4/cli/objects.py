@@ -14,7 +14,7 @@ from wlp4.cli.sources import (
     save,
     shown_name,
 )
-from wlp4.cli.status import CommandError, Status
+from wlp4.cli.status import COURSE_PREFIX, CommandError, Status, invalid
 from wlp4.cli.terminal import say
 from wlp4.mips.binary import damage
 from wlp4.mips.disassembler_listing import list_binary
@@ -37,7 +37,7 @@ def asm_command(argv: list[str]) -> Status:
     options = _parse(parser, argv)
     _check_output(options.out, [options.file])
 
-    source = read_source(options.file)
+    source = read_source(options.file, prefix=COURSE_PREFIX)
     with collector_paused():
         module = assemble_or_report(source, merl=options.merl, words_only=options.words_only)
     save(options.out, write_merl(module) if options.merl else pack_words(module.words))
@@ -56,7 +56,7 @@ def link_command(argv: list[str]) -> Status:
     try:
         linked = link(modules, [shown_name(path) for path in options.files])
     except LinkError as error:
-        raise _invalid(str(error)) from None
+        raise invalid(str(error)) from None
     if linked.imports:
         _warn(describe_unresolved(linked))
     save(options.out, write_merl(linked))
@@ -83,7 +83,7 @@ def merl_command(argv: list[str]) -> Status:
     try:
         code = load(_read_module(options.file), options.address)
     except LinkError as error:
-        raise _invalid(f"{shown_name(options.file)}: {error}; use `wlp4 link` first") from None
+        raise invalid(f"{shown_name(options.file)}: {error}; use `wlp4 link` first") from None
     save(options.out, code)
     return Status.DONE
 
@@ -116,7 +116,7 @@ def _read_module(path: str) -> Module:
     try:
         return read_merl(_read_binary(path))
     except MerlError as error:
-        raise _invalid(f"{shown_name(path)} is not MERL: {error}") from None
+        raise invalid(f"{shown_name(path)} is not MERL: {error}") from None
 
 
 def _read_binary(path: str) -> bytes:
@@ -125,9 +125,9 @@ def _read_binary(path: str) -> bytes:
         raise CommandError("the input is binary, and cannot be typed: name a FILE")
     data = read_bytes(path, MEMORY_SIZE)
     if len(data) > MEMORY_SIZE:
-        raise _invalid(f"{name} is larger than the machine's memory of {MEMORY_SIZE:,} bytes")
+        raise invalid(f"{name} is larger than the machine's memory of {MEMORY_SIZE:,} bytes")
     if cause := damage(data):
-        raise _invalid(f"{name}: {cause}")
+        raise invalid(f"{name}: {cause}")
     return data
 
 
@@ -135,10 +135,6 @@ def _check_output(out: str, inputs: list[str], *, is_binary: bool = True) -> Non
     if out == STANDARD_STREAM and is_binary and sys.stdout.isatty():
         raise CommandError("the output is binary: save it with `-o OUT`")
     protect_inputs(out, inputs)
-
-
-def _invalid(message: str) -> CommandError:
-    return CommandError(f"ERROR: {message}", Status.INVALID_INPUT)
 
 
 def _warn(message: str) -> None:

@@ -29,17 +29,19 @@ class Source(NamedTuple):
 
 
 class UnreadableTextError(CommandError):
-    def __init__(self, name: str, cause: NotTextError) -> None:
-        super().__init__(f"cannot read {name}: {cause}")
+    def __init__(self, name: str, cause: NotTextError, prefix: str = "") -> None:
+        super().__init__(f"{prefix}cannot read {name}: {cause}")
 
 
-def read_source(path: str, limit_for: Callable[[str], int] | None = None) -> Source:
-    """`limit_for` is as for `read_stream`."""
+def read_source(
+    path: str, limit_for: Callable[[str], int] | None = None, prefix: str = ""
+) -> Source:
+    """`limit_for` is as for `read_stream`. `prefix` starts the refusal of what is not text."""
     try:
         with _opened(path) as stream:
             return Source(shown_name(path), read_stream(stream, limit_for))
     except NotTextError as error:
-        raise UnreadableTextError(shown_name(path), error) from None
+        raise UnreadableTextError(shown_name(path), error, prefix) from None
 
 
 def read_bytes(path: str, limit: int) -> bytes:

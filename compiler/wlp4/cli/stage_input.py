@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 from wlp4.cli.documents import valid_document
 from wlp4.cli.excerpts import print_diagnostics
-from wlp4.cli.sources import Source, UnreadableTextError, read_source
-from wlp4.cli.status import CommandError, Status
+from wlp4.cli.sources import Source, read_source
+from wlp4.cli.status import COURSE_PREFIX, CommandError, Status, invalid
 from wlp4.cli.terminal import say
 from wlp4.semantics.document import Document
 from wlp4.syntax.course_files import check_annotations, form_of, read_tokens
@@ -26,21 +26,18 @@ class _AtTokenError(CommandError):
 @contextmanager
 def stage_input(path: str) -> Iterator[Source]:
     """Reads the file. Whatever the block finds wrong with it is reported with the word ERROR."""
-    try:
-        source = read_source(path, _limit)
-    except UnreadableTextError as error:
-        raise CommandError(f"ERROR: {error}") from None
+    source = read_source(path, _limit, COURSE_PREFIX)
     try:
         yield source
     except StageError as error:
         print_diagnostics(source.name, Buffer(source.file.text), [error.diagnostic], sys.stderr)
         if error.at is not None:
             raise _AtTokenError(f"ERROR at {error.at}", Status.INVALID_INPUT) from None
-        raise CommandError(f"ERROR: {source.name} is not valid", Status.INVALID_INPUT) from None
+        raise invalid(f"{source.name} is not valid") from None
     except CommandError as error:
         if error.status != Status.INVALID_INPUT:
             raise
-        raise CommandError(f"ERROR: {error}", error.status) from None
+        raise invalid(str(error)) from None
 
 
 def checked_program(source: Source) -> tuple[Source, Document]:

@@ -4,6 +4,9 @@ from enum import IntEnum
 
 from wlp4.cli.terminal import say
 
+# Scripts for the course's tools look for this word to tell that the input is invalid.
+COURSE_PREFIX = "ERROR: "
+
 
 class Status(IntEnum):
     DONE = 0
@@ -27,3 +30,8 @@ class CommandError(Exception):
 
     def report(self) -> None:
         say(f"wlp4: {self}")
+
+
+def invalid(message: str) -> CommandError:
+    """How a command that mirrors a course tool refuses its input."""
+    return CommandError(COURSE_PREFIX + message, Status.INVALID_INPUT)
