@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from wlp4_server.dap.arguments import Json
+from wlp4_server.dap.arguments import Json, RequestError
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,16 @@ class Coordinates:
 
 def read_name(path_or_uri: str, folder: str = "") -> str:
     """An absolute path. A buffer that has no file, such as `untitled:1`, keeps its URI."""
+    try:
+        name = _read_name(path_or_uri, folder)
+        if b"\0" not in os.fsencode(name):
+            return name
+    except (ValueError, OSError):
+        pass
+    raise RequestError(f"No file can have the name {path_or_uri!r}.")
+
+
+def _read_name(path_or_uri: str, folder: str) -> str:
     if path_or_uri.startswith("file:"):
         from urllib.request import url2pathname  # Slow to import, and few editors need it.
 
@@ -44,7 +54,7 @@ def read_name(path_or_uri: str, folder: str = "") -> str:
 
 def identity(name: str) -> str:
     """The same for every name of one file."""
-    return name if _is_uri(name) or "\0" in name else os.path.normcase(os.path.realpath(name))
+    return name if _is_uri(name) else os.path.normcase(os.path.realpath(name))
 
 
 def _is_uri(name: str) -> bool:

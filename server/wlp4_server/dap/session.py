@@ -35,6 +35,7 @@ class Session:
         self.coordinates = Coordinates()
         self.breakpoints = WantedBreakpoints()
         self.filters = {"fault"}
+        self.shows_types = False
         self.is_configured = False
         self.has_left = False
         self.launch = Arguments({})

@@ -47,6 +47,7 @@ def initialize(session: Session, arguments: Arguments) -> Json:
         first_column=int(arguments.get("columnsStartAt1", bool, True)),
         uses_uris=arguments.get("pathFormat", str) == "uri",
     )
+    session.shows_types = arguments.get("supportsVariableType", bool, False)
     session.after_response.append(lambda: session.connection.event("initialized"))
     return _CAPABILITIES
 

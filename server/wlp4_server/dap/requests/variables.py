@@ -30,7 +30,7 @@ def variables(session: Session, arguments: Arguments) -> Json:
     count = min(arguments.count("count", 0) or _MOST_ROWS, _MOST_ROWS)
     return {
         "variables": [
-            present(name=row.name, evaluateName=row.expression) | _value(stopped, row)
+            present(name=row.name, evaluateName=row.expression) | _value(session, row)
             for row in children.page(arguments.count("start", 0), count)
         ]
     }
@@ -44,30 +44,30 @@ def evaluate(session: Session, arguments: Arguments) -> Json:
         return {"result": "", "variablesReference": 0}
     stopped = session.stopped()
     frame = stopped.frame(arguments.get("frameId", int))
-    return _value(stopped, stopped.run.inspector.evaluate(text, frame), "result")
+    return _value(session, stopped.run.inspector.evaluate(text, frame), "result")
 
 
 def set_variable(session: Session, arguments: Arguments) -> Json:
     stopped = session.stopped()
     parent = stopped.children(arguments.need("variablesReference", int))
     name, text = arguments.need("name", str), arguments.need("value", str)
-    return _value(stopped, stopped.run.inspector.set_variable(parent, name, text))
+    return _value(session, stopped.run.inspector.set_variable(parent, name, text))
 
 
 def set_expression(session: Session, arguments: Arguments) -> Json:
     stopped = session.stopped()
     frame = stopped.frame(arguments.get("frameId", int))
     place, text = arguments.need("expression", str), arguments.need("value", str)
-    return _value(stopped, stopped.run.inspector.set_expression(place, text, frame))
+    return _value(session, stopped.run.inspector.set_expression(place, text, frame))
 
 
-def _value(stopped: Standstill, variable: Variable, field: str = "value") -> Json:
+def _value(session: Session, variable: Variable, field: str = "value") -> Json:
     details = present(
-        type=variable.type or None,
+        type=variable.type if variable.type and session.shows_types else None,
         memoryReference=None if variable.memory is None else f"{variable.memory:#010x}",
         presentationHint={"attributes": ["readOnly"]} if variable.read_only else None,
     )
-    return {field: variable.value} | details | _inside(stopped, variable.children)
+    return {field: variable.value} | details | _inside(session.stopped(), variable.children)
 
 
 def _inside(stopped: Standstill, children: Children | None) -> Json:
