@@ -56,8 +56,7 @@ _NEXT = re.compile(f"({_SPACE})({_TOKEN})", re.VERBOSE)
 
 # After an operand, `/*` may be WLP4: `a/*p` divides a by *p. It opens a comment only if a `*/`
 # follows that no valid program could hold.
-_IN_COMMENT = _repeated(r"(?:[^/*]+|(?!//|/\*|\*/(?!/))[/*]|//[^\r\n]*+)")
-_CERTAIN_COMMENT = re.compile(rf"/\*{_IN_COMMENT}\*/")
+_IN_COMMENT = re.compile(_repeated(r"(?:[^/*]+|(?!//|/\*|\*/(?!/))[/*]|//[^\r\n]*+)"))
 _REST_OF_LINE = re.compile(r"[^\r\n]*")
 _COMMENT_OR_TYPE = re.compile(rf"(?://|#)[^\r\n]*+{_SPACE}|/\*[\s\S]*?(?:\*/|\Z)|\b(long|int)\b")
 
@@ -83,7 +82,7 @@ def dialect_of(text: str) -> str:
 def _scan_with_block_comments(text: str, kinds: "_Kinds", start: int) -> list[Token]:
     tokens: list[Token] = []
     last_close = text.rfind("*/")
-    position = 0
+    position = searched = 0
     after_operand = False
     while (match := _NEXT.match(text, position)) and (lexeme := match[2]):
         position = match.start(2)
@@ -91,9 +90,12 @@ def _scan_with_block_comments(text: str, kinds: "_Kinds", start: int) -> list[To
             kind = kinds[lexeme]
             after_operand = kind in OPERAND_ENDS
         elif after_operand:
-            comment = _CERTAIN_COMMENT.match(text, position)
-            kind, lexeme = (BLOCK_COMMENT, comment[0]) if comment else ("/", "/")
-            after_operand = comment is not None
+            kind, lexeme, after_operand = "/", "/", False
+            # Text is searched for a `*/` only once, or a line full of `/*` takes quadratic time.
+            if position >= searched and (inside := _IN_COMMENT.match(text, position + 2)):
+                searched = inside.end()
+                if text.startswith("*/", searched):
+                    kind, lexeme, after_operand = BLOCK_COMMENT, text[position : searched + 2], True
         elif last_close >= position + 2:
             kind, lexeme = BLOCK_COMMENT, text[position : text.index("*/", position + 2) + 2]
         else:
