@@ -2,9 +2,10 @@
 
 import json
 import logging
+from concurrent.futures import Future
 from typing import Any
 
-from cattrs import BaseValidationError, Converter, transform_error
+from cattrs import BaseValidationError, transform_error
 from lsprotocol import types
 from pygls.exceptions import (
     JsonRpcException,
@@ -14,9 +15,9 @@ from pygls.exceptions import (
     JsonRpcParseError,
     JsonRpcServerNotInitialized,
 )
-from pygls.protocol import LanguageServerProtocol, default_converter
+from pygls.protocol import LanguageServerProtocol
 
-from wlp4_server.lsp.positions import read_position
+from wlp4_server.lsp.converter import understood_initialize
 
 logger = logging.getLogger(__name__)
 
@@ -69,8 +70,16 @@ class Protocol(LanguageServerProtocol):
             return
         if method is not None:
             self._admit(method)
+        if method == types.INITIALIZE:
+            message["params"] = understood_initialize(self._converter, message.get("params"))
         typed = self._structure(message)
-        if "id" in message or method == types.CANCEL_REQUEST or method in self.fm.builtin_features:
+        if "id" in message and not hasattr(typed, "id"):
+            raise JsonRpcInvalidRequest(f"{method} is a notification, so it takes no id.")
+        if method == types.CANCEL_REQUEST:
+            # Most come after the answer has gone, which pygls would log as a problem.
+            if isinstance(typed.params.id, int | str) and typed.params.id in self._request_futures:
+                self.handle_message(typed)
+        elif "id" in message or method in self.fm.builtin_features:
             self.handle_message(typed)
         elif method is not None:
             # Our notification handlers are plain functions, so that edits apply in order. They
@@ -93,17 +102,22 @@ class Protocol(LanguageServerProtocol):
         if message.get("jsonrpc") != self.VERSION:
             raise JsonRpcInvalidRequest('"jsonrpc" must be "2.0".')
         try:
+            if "method" in message and (kind := self.get_message_type(message["method"])):
+                return self._converter.structure(message, kind)  # pygls would log a traceback.
             return self.structure_message(message)
+        except BaseValidationError as error:
+            raise JsonRpcInvalidParams("; ".join(transform_error(error))) from error
         except JsonRpcException as error:
-            cause = error.__cause__
-            problems = transform_error(cause) if isinstance(cause, BaseValidationError) else [cause]
-            raise JsonRpcInvalidParams("; ".join(map(str, problems))) from error
+            raise JsonRpcInvalidParams(str(error.__cause__)) from error
+
+    def _send_handler_result(self, future: Future[Any], *, msg_id: int | str) -> None:
+        """A refusal, such as of a rename, is no fault of ours, so no traceback is logged."""
+        error = None if future.cancelled() else future.exception()
+        if isinstance(error, JsonRpcException):
+            self._request_futures.pop(msg_id, None)
+            self._refuse(msg_id, error)
+        else:
+            super()._send_handler_result(future, msg_id=msg_id)
 
     def _refuse(self, request_id: int | str | None, error: JsonRpcException) -> None:
         self.send_plain({"id": request_id, "error": {"code": error.code, "message": error.message}})
-
-
-def make_converter() -> Converter:
-    converter: Converter = default_converter()  # type: ignore[no-untyped-call]
-    converter.register_structure_hook(types.Position, lambda data, _: read_position(data))
-    return converter

@@ -11,7 +11,8 @@ from pygls.lsp.server import LanguageServer
 
 from wlp4 import __version__
 from wlp4_server.lsp.client import Client
-from wlp4_server.lsp.protocol import Protocol, make_converter
+from wlp4_server.lsp.converter import make_converter
+from wlp4_server.lsp.protocol import Protocol
 from wlp4_server.lsp.settings import Settings
 from wlp4_server.lsp.store import AnalysisT, OpenDocument, Store
 from wlp4_server.runner.messages import Input

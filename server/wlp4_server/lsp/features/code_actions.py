@@ -13,6 +13,7 @@ from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.semantics.dialect import conversion_to_int
 from wlp4.semantics.document import Document
 from wlp4.text.diagnostics import Diagnostic, Edit, Fix, Span, has_errors
+from wlp4_server.lsp.edits import workspace_edit
 from wlp4_server.lsp.server import Server
 from wlp4_server.lsp.store import Analysis, OpenDocument
 
@@ -58,7 +59,7 @@ def _code_actions(
         not only or _is_among(_REWRITE, only)
     )
     if may_rewrite and (fix := conversion_to_int(document.analysis)):
-        edit = _workspace_edit(server, document, list(fix.edits))
+        edit = workspace_edit(server.client, document, fix.edits)
         actions.append(types.CodeAction(fix.title, _REWRITE, edit=edit))
     return actions
 
@@ -69,7 +70,7 @@ def _resolve(server: Server, action: types.CodeAction) -> types.CodeAction:
     document = server.documents.get(str(action.data.get("uri")))
     if document is None or document.version != action.data.get("version"):
         raise JsonRpcContentModified("The file has changed since this fix was offered.")
-    action.edit = _workspace_edit(server, document, _all_edits(document))
+    action.edit = workspace_edit(server.client, document, _all_edits(document))
     return action
 
 
@@ -98,7 +99,7 @@ def _quick_fixes(
             _QUICK_FIX,
             diagnostics=shown or None,
             is_preferred=fix.safe if may_prefer else None,
-            edit=_workspace_edit(server, document, list(fix.edits)),
+            edit=workspace_edit(server.client, document, fix.edits),
         )
         for fix in _fixer(document.analysis).fixes_for(document.analysis, diagnostic)
     ]
@@ -114,7 +115,7 @@ def _fix_all(
         return [action]
     is_small = len(document.analysis.buffer.text) <= _LARGEST_FIXED_UNASKED
     if (asked or is_small) and (edits := _all_edits(document)):
-        action.edit = _workspace_edit(server, document, edits)
+        action.edit = workspace_edit(server.client, document, edits)
         return [action]
     return []
 
@@ -140,17 +141,6 @@ def _all_edits(document: OpenDocument[Any]) -> list[Edit]:
         same += 1
     span = Span(sum(map(len, before[:same])), end)
     return [Edit(span, "".join(after[same:]))] if before or after else []
-
-
-def _workspace_edit(
-    server: Server, document: OpenDocument[Any], edits: list[Edit]
-) -> types.WorkspaceEdit:
-    ordered = sorted(edits, key=lambda edit: edit.span)
-    changes = [types.TextEdit(document.positions.range(span), text) for span, text in ordered]
-    if not server.client.announced("workspace.workspace_edit.document_changes"):
-        return types.WorkspaceEdit(changes={document.uri: changes})
-    target = types.OptionalVersionedTextDocumentIdentifier(document.uri, document.version)
-    return types.WorkspaceEdit(document_changes=[types.TextDocumentEdit(target, changes)])
 
 
 def _is_among(kind: str, wanted: Sequence[str]) -> bool:

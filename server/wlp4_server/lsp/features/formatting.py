@@ -8,6 +8,7 @@ from wlp4.semantics.document import Document
 from wlp4.syntax.formatter import format_source
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import Edit, Span
+from wlp4_server.lsp.edits import text_edits
 from wlp4_server.lsp.server import Server
 from wlp4_server.lsp.store import AnalysisT, OpenDocument
 
@@ -36,7 +37,7 @@ def register_formatter(
         else:
             lines = Span(0, len(positions.buffer.text))
         edits = formatter(document.analysis, _indent(params.options), lines)
-        return [types.TextEdit(positions.range(span), text) for span, text in edits]
+        return text_edits(document, edits)
 
     server.on_document(types.TEXT_DOCUMENT_FORMATTING, language, handle)
     server.on_document(types.TEXT_DOCUMENT_RANGE_FORMATTING, language, handle)

@@ -12,6 +12,7 @@ from wlp4.semantics.document import Document
 from wlp4.text.diagnostics import Edit, Span
 from wlp4_server.ide.references import Reference, references
 from wlp4_server.ide.rename import RenameError, prepare_rename, rename
+from wlp4_server.lsp.edits import workspace_edit
 from wlp4_server.lsp.server import Server
 from wlp4_server.lsp.store import AnalysisT, OpenDocument
 
@@ -78,16 +79,10 @@ class Renaming(Generic[AnalysisT]):
     def _rename(
         self, server: Server, document: OpenDocument[AnalysisT], params: types.RenameParams
     ) -> types.WorkspaceEdit:
-        positions = document.positions
-        offset = positions.offset(params.position)
+        offset = document.positions.offset(params.position)
         with _explaining_refusal():
             found = self.rename(document.analysis, offset, params.new_name.strip())
-        edits = [types.TextEdit(positions.range(span), text) for span, text in found]
-        if not server.client.announced("workspace.workspace_edit.document_changes"):
-            return types.WorkspaceEdit(changes={document.uri: edits})
-        # With the version, the editor can refuse edits for a text that has changed since.
-        target = types.OptionalVersionedTextDocumentIdentifier(document.uri, document.version)
-        return types.WorkspaceEdit(document_changes=[types.TextDocumentEdit(target, edits)])
+        return workspace_edit(server.client, document, found)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import asyncio
 import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -69,7 +70,7 @@ def _best(query: str, symbols: Iterable[types.SymbolInformation]) -> Symbols:
 async def _saved_symbols(server: Server, cache: dict[_Stamp, Symbols]) -> list[Symbols]:
     """For each file that is not open."""
     workspace = server.workspace
-    roots = _paths(workspace.folders or filter(None, [workspace.root_uri]))
+    roots = list(_paths(workspace.folders or filter(None, [workspace.root_uri])))
     stamps = await asyncio.to_thread(_stamps, roots)
     for gone in cache.keys() - stamps.values():
         del cache[gone]
@@ -124,9 +125,12 @@ def _symbols(analysis: Analysis, uri: str, encoding: str) -> Symbols:
     return list(flat_symbols(entries, uri, Positions(analysis.buffer, encoding)))
 
 
-def _paths(uris: Iterable[str]) -> list[Path]:
-    paths = (to_fs_path(uri) for uri in uris if uri.startswith("file:"))
-    return [Path(path) for path in paths if path and "\0" not in path]
+def _paths(uris: Iterable[str]) -> Iterator[Path]:
+    for uri in uris:
+        with suppress(ValueError):  # The URI is malformed, or no file can have its name.
+            path = to_fs_path(uri) if uri.startswith("file:") else None
+            if path and b"\0" not in os.fsencode(path):
+                yield Path(path)
 
 
 def _identity(path: Path) -> str:
