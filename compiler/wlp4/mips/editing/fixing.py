@@ -4,11 +4,13 @@ from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.mips.editing.habits import line_errors
 from wlp4.text.diagnostics import Edit, apply_edits
 
+_MOST_ROUNDS = 20  # A few are enough; a fix that mends nothing must not be applied for ever.
+
 
 def fix_assembly(text: str) -> tuple[str, list[str]]:
     """The new text, and the code of each error mended. Fixes that overlap wait a round."""
     codes: list[str] = []
-    while True:
+    for _ in range(_MOST_ROUNDS):
         edits: list[Edit] = []
         claimed: set[int] = set()
         applied: set[int] = set()
@@ -25,5 +27,6 @@ def fix_assembly(text: str) -> tuple[str, list[str]]:
                     edits += fix.edits
                 codes.append(error.code)
         if not edits:
-            return text, codes
+            break
         text = apply_edits(text, edits)
+    return text, codes

@@ -6,7 +6,7 @@ parser still objects to is thus a fault of its own, and at the right place.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from wlp4.mips.editing.lines import NAME, SECTIONS, Line
@@ -139,8 +139,7 @@ def _punctuation(line: Line, name: str) -> Diagnostic | None:
     if name not in OPERATIONS:
         return None
     shape, tokens = OPERATIONS[name].shape, line.tokens[1:]
-    texts = [token.text for token in tokens]
-    if shape == MEMORY and len(line.operands) == 2 and texts[-3:-2] == ["("]:
+    if shape == MEMORY and len(line.operands) == 2 and _lacks_offset(tokens):
         span = Span(tokens[-3].span.start, tokens[-1].span.end)
         message = "the offset cannot be left out: write `0` before the `(`"
         edit = Edit(Span(span.start, span.start), "0")
@@ -151,6 +150,14 @@ def _punctuation(line: Line, name: str) -> Diagnostic | None:
         message = f"operands need commas between them: write `{name} {shape}`"
         return _mended("missing-comma", message, gaps[0], "Add the commas", *edits)
     return None
+
+
+def _lacks_offset(tokens: Sequence[Token]) -> bool:
+    """Only where a `0` before the `(` would be a token of its own, and the offset."""
+    if len(tokens) < 4 or tokens[-3].text != "(":
+        return False
+    before, span = tokens[-4]
+    return before == "," or (before.startswith("$") and span.end < tokens[-3].span.start)
 
 
 def _is_operand(token: Token) -> bool:
