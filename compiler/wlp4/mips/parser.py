@@ -22,7 +22,7 @@ def parse_assembly(text: str) -> tuple[list[Item], list[Diagnostic]]:
     """The items, each with its line as origin, and the first error of each faulty line.
 
     A faulty instruction still takes up a word, so that later labels keep their addresses.
-    Comments are dropped.
+    Comments are dropped. Reading stops at the last error that can be shown.
     """
     items: list[Item] = []
     errors: list[_LineError] = []
@@ -37,8 +37,9 @@ def parse_assembly(text: str) -> tuple[list[Item], list[Diagnostic]]:
             try:
                 _parse_line(token_texts(line), number, items)
             except _LineError as error:
-                if len(errors) < MAX_DIAGNOSTICS:
-                    errors.append(error)
+                errors.append(error)
+                if len(errors) == MAX_DIAGNOSTICS:
+                    break
     if not errors:
         return items, []
     buffer = Buffer(text)

@@ -20,6 +20,8 @@ def assemble_source(
 ) -> tuple[Module | None, list[Diagnostic]]:
     """The module, or None and the errors in order. Only MERL can hold imports and exports."""
     items, diagnostics = parse_assembly(text)
+    if len(diagnostics) == MAX_DIAGNOSTICS:
+        return None, diagnostics  # The rest was not read, so its labels would seem undefined.
     problems = [] if merl else _link_directives(items)
     if words_only:
         diagnostics += islice(_instructions(items, Buffer(text)), MAX_DIAGNOSTICS)
