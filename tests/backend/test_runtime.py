@@ -143,13 +143,12 @@ def test_a_repeated_or_foreign_delete_leaves_the_heap_sound():
 def test_random_use_against_a_model(seed):
     rng = random.Random(seed)
     runtime = Runtime(rng.choice([1024, 4096]))
-    memory = runtime.machine.memory
     [(first, size)] = runtime.free_blocks()
     live = {}
 
     def delete(address):
         contents = live.pop(address)
-        assert memory[address // 4 :][: len(contents)].tolist() == contents
+        assert runtime.machine.memory[address // 4 :][: len(contents)].tolist() == contents
         runtime.call("delete", address)
 
     for _ in range(500):

@@ -17,7 +17,7 @@ STANDARD_STREAM = "-"
 
 # How a line of assembly starts, and no line of WLP4 does.
 _ASSEMBLY_LINE = re.compile(
-    r"(?:^|\r)[ \t]*+(?:\w++:[ \t]*+)*+(?:\.[a-zA-Z]{4}|[a-zA-Z]++[ \t]++\$\w)", re.MULTILINE
+    r"(?:^|\r)[ \t]*+(?>(?:\w++:[ \t]*+)*)(?:\.[a-zA-Z]{4}|[a-zA-Z]++[ \t]++\$\w)", re.MULTILINE
 )
 _WLP4_PROCEDURE = re.compile(r"^[ \t]*+(?:int|long)\s++\w++\s*+\(", re.MULTILINE)
 
