@@ -38,7 +38,7 @@ class Editor(LanguageClient):
         register_lsp_features(self, {**DEFAULT_CLIENT_FEATURES, method: on_diagnostics})
 
     def open(self, text, uri=None):
-        uri = uri or f"file:///work/{next(self._numbers)}.wlp4"
+        uri = uri or f"file:///course/{next(self._numbers)}.wlp4"
         self._versions[uri] = 1
         item = types.TextDocumentItem(uri, "wlp4", 1, text)
         self.text_document_did_open(types.DidOpenTextDocumentParams(item))

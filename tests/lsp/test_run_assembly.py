@@ -1,7 +1,7 @@
 from tests.lsp.editor import wired
 from wlp4_server.lsp.features.run import MAX_OUTPUT
 
-URI = "file:///work/p.asm"
+URI = "file:///course/p.asm"
 
 
 def ask(wire, text, command, **fields):

@@ -1,6 +1,7 @@
 """What the `wlp4 grammar` commands share: reading a grammar file, and writing lines."""
 
 import argparse
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Final, NamedTuple
@@ -56,9 +57,10 @@ def print_lines(lines: Iterable[str]) -> None:
 
 
 def write_text(pieces: Iterable[str]) -> None:
-    """For a program to read: exactly this text, in UTF-8."""
+    """For a program to read: this text in UTF-8, with any control character spelled out."""
     for piece in pieces:
-        write_bytes(piece.encode(errors="backslashreplace"))
+        shown = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda c: ascii(c[0])[1:-1], piece)
+        write_bytes(shown.encode(errors="backslashreplace"))
 
 
 def columns(rows: Sequence[Sequence[str]]) -> Iterator[str]:

@@ -18,6 +18,9 @@ MAX_NESTING = 3000
 MAX_DIAGNOSTICS = 200
 """Errors reported for one file."""
 
+MAX_EXPLAINED_SIZE = 1024 * 1024
+"""Characters in a faulty assembly file whose errors are explained, and not just listed."""
+
 MAX_WARNINGS = 50
 """Warnings reported for one file."""
 
