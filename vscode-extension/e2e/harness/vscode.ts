@@ -67,11 +67,16 @@ export async function startVsCode(): Promise<VsCode> {
   const data = path.join(home, "data");
   fs.mkdirSync(workspace);
   fs.mkdirSync(path.join(data, "User"), { recursive: true });
-  const base = { ...QUIET_SETTINGS, "wlp4.python": makeBarePython(home) };
+  // The setting is machine-scoped, and a remote window ignores those among the user's settings.
+  fs.mkdirSync(path.join(data, "Machine"));
+  fs.writeFileSync(
+    path.join(data, "Machine/settings.json"),
+    JSON.stringify({ "wlp4.python": makeBarePython(home) }),
+  );
   const writeSettings = (settings: object) =>
     fs.writeFileSync(
       path.join(data, "User/settings.json"),
-      JSON.stringify({ ...base, ...settings }),
+      JSON.stringify({ ...QUIET_SETTINGS, ...settings }),
     );
   writeSettings({});
 
