@@ -35,10 +35,13 @@ class CUnary(Unary):
 class Cast(Unary):
     """`(int*) operand`"""
 
+    @property
+    def is_malloc(self) -> bool:
+        """`(int*) malloc(n)` is one habit, not a cast and an unknown procedure."""
+        return isinstance(self.operand, Call) and self.operand.first.text == "malloc"
+
     def children(self) -> Sequence[Node]:
-        # `(int*) malloc(n)` is one habit, not a cast and an unknown procedure.
-        is_malloc = isinstance(self.operand, Call) and self.operand.first.text == "malloc"
-        return self.operand.children() if is_malloc else (self.operand,)
+        return self.operand.children() if self.is_malloc else (self.operand,)
 
 
 class SizeOf(Expression):

@@ -16,7 +16,6 @@ from wlp4.syntax.c_tree import (
 from wlp4.syntax.scanner import LARGEST_NUMBER
 from wlp4.syntax.tokens import BIG_NUM, C_NUMBER, CHARACTER, STRING
 from wlp4.syntax.tree import (
-    Call,
     Comparison,
     Expression,
     Index,
@@ -138,12 +137,6 @@ def habits_in_values(*values: Node) -> list[Habit]:
     return found
 
 
-def is_malloc(node: Node) -> bool:
-    """Is it `malloc(...)`, perhaps cast?"""
-    call = node.operand if isinstance(node, Cast) else node
-    return isinstance(call, Call) and call.first.text == "malloc"
-
-
 def _habit_of(node: Node) -> Habit | None:
     match node:
         case Index():
@@ -167,7 +160,7 @@ def _habit_of(node: Node) -> Habit | None:
             return Habit("new-without-size", node.span, node)
         case SizeOf():
             return Habit("sizeof", node.span, node)
-        case Cast() if is_malloc(node):
+        case Cast() if node.is_malloc:
             return Habit("malloc", node.span, node)
         case Cast():
             return Habit("cast", Span(node.first.start, node.operand.first.start), node)
