@@ -4,8 +4,7 @@ from wlp4.cli.excerpts import refusal
 from wlp4.cli.sources import Source
 from wlp4.mips.module import Module
 from wlp4.mips.source import assemble_source
-from wlp4.text.buffer import Buffer
-from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_EXPLAINED_SIZE
+from wlp4.text.limits import MAX_DIAGNOSTICS
 
 _ERRORS_OF_FORM = ("needs-merl", "words-only")
 """These depend on the output that was asked for, which a document does not know."""
@@ -16,8 +15,6 @@ def assemble_or_report(source: Source, *, merl: bool = True, words_only: bool = 
     module, errors = assemble_source(source.file.text, merl=merl, words_only=words_only)
     if module is not None:
         return module
-    if len(source.file.text) > MAX_EXPLAINED_SIZE:
-        raise refusal(source.name, Buffer(source.file.text), errors[:MAX_DIAGNOSTICS], "ERROR: ")
 
     from wlp4.mips.editing.document import AssemblyDocument  # Slower, so only for a faulty file.
 

@@ -15,7 +15,6 @@ from wlp4.semantics.document import Document
 from wlp4.semantics.lints.codes import WARNINGS as WLP4_WARNINGS
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import Diagnostic, has_errors, quoted
-from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_EXPLAINED_SIZE
 
 
 def check_command(argv: list[str]) -> Status:
@@ -94,10 +93,7 @@ def _diagnose(text: str, assembly: bool, no_warn: list[str]) -> tuple[Buffer, li
     # Only here, so that a check of WLP4 does not wait for the assembler to load.
     from wlp4.mips.editing.document import AssemblyDocument
     from wlp4.mips.editing.warnings import WARNINGS
-    from wlp4.mips.source import assemble_source
 
-    if len(text) > MAX_EXPLAINED_SIZE and (errors := assemble_source(text)[1]):
-        return Buffer(text), errors[:MAX_DIAGNOSTICS]
     listing = AssemblyDocument(text)
     listing.disabled_warnings = disabled(WARNINGS)
     return listing.buffer, listing.diagnostics()

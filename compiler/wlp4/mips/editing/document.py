@@ -9,9 +9,10 @@ from wlp4.mips.editing.habits import line_errors
 from wlp4.mips.editing.lines import Line, parse_line
 from wlp4.mips.editing.listing import Listing
 from wlp4.mips.editing.warnings import find_warnings
+from wlp4.mips.source import assemble_source
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import Diagnostic, Edit, Fix, Related, Span
-from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_WARNINGS
+from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_EXPLAINED_SIZE, MAX_WARNINGS
 from wlp4.text.spelling import closest
 
 
@@ -21,8 +22,17 @@ class AssemblyDocument:
     def __init__(self, text: str) -> None:
         self.buffer = Buffer(text)
         self.disabled_warnings: frozenset[str] = frozenset()
-        self.lines = self._parse(range(self.buffer.line_count))
-        self.listing = Listing(self.buffer, self.lines)
+        self._listing: Listing | None = None
+
+    @property
+    def listing(self) -> Listing:
+        if self._listing is None:
+            self._listing = Listing(self.buffer, self._parse(range(self.buffer.line_count)))
+        return self._listing
+
+    @property
+    def lines(self) -> list[Line]:
+        return self.listing.lines
 
     def edit(self, start: int, end: int, text: str) -> None:
         """Replace the characters from `start` to `end`, and reparse the lines that held them."""
@@ -31,12 +41,17 @@ class AssemblyDocument:
         first = buffer.line_of(start - 1 if buffer.text[start - 1 : start] == "\r" else start)
         stop = buffer.line_of(end) + 1
         buffer.edit(start, end, text)
-        added = buffer.line_count - len(self.lines)
-        self.lines[first:stop] = self._parse(range(first, stop + added))
-        self.listing = Listing(buffer, self.lines)
+        if self._listing is not None:
+            lines = self._listing.lines
+            added = buffer.line_count - len(lines)
+            lines[first:stop] = self._parse(range(first, stop + added))
+            self._listing = Listing(buffer, lines)
 
     def diagnostics(self) -> list[Diagnostic]:
         """Errors and warnings in the order of the file, with their fixes."""
+        text = self.buffer.text
+        if len(text) > MAX_EXPLAINED_SIZE and (unexplained := assemble_source(text)[1]):
+            return unexplained
         errors = list(islice(line_errors(self.listing), MAX_DIAGNOSTICS))
         errors += islice(_label_errors(self.listing), MAX_DIAGNOSTICS - len(errors))
         warnings = find_warnings(self.listing, self.disabled_warnings)
