@@ -4,13 +4,12 @@ import pytest
 
 from wlp4.semantics.document import Document
 from wlp4.semantics.fixes.engine import fix_all
-from wlp4.syntax import source_file
+from wlp4.syntax import noise, source_file
 from wlp4.syntax.formatter import format_source
-from wlp4.syntax.noise import is_noise
 from wlp4.syntax.scanner import scan
-from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_NOISE_SIZE, OPENING_SIZE
+from wlp4.text.limits import MAX_DIAGNOSTICS
 
-BROKEN = "int f() { return 1 }\n"
+BROKEN = "long f() { return 1 }\n"
 VALID = """\
 long f(long* p, long q) { // a /* comment
   while (q != 0) { if (q / *p <= (1)) { q = q/*p; } else { p = new long[q]; } }
@@ -18,32 +17,48 @@ long f(long* p, long q) { // a /* comment
 }
 long wain(long a, long b) { return f(&a, b); }
 """
+WAIN = "long wain(long a, long b) {\n"
+SOUND = WAIN + "a = b;\n" * 500
 
 
+def set_limits(monkeypatch, on_trust, misfits):
+    for module in (noise, source_file):
+        monkeypatch.setattr(module, "TOKENS_READ_ON_TRUST", on_trust)
+        monkeypatch.setattr(module, "MAX_MISFITS", misfits)
+
+
+@pytest.mark.parametrize("start", ["", SOUND], ids=["at once", "after a sound start"])
 @pytest.mark.parametrize(
-    ("start", "piece", "last_code"),
+    ("opening", "piece", "last_code"),
     [
         ("", "}", "too-many-errors"),
         ("", "+-*,", "too-many-errors"),
+        ("", "a;", "too-many-errors"),
         ("", BROKEN, "too-many-errors"),
-        ("int wain(int a, int b) { return ", "(", "too-deep"),
+        (WAIN + "return ", "(", "too-deep"),
     ],
 )
-def test_only_the_opening_of_noise_is_scanned(start, piece, last_code):
-    document = Document(start + piece * (MAX_NOISE_SIZE // len(piece) + 1))
+def test_noise_is_scanned_no_further_than_it_must(monkeypatch, start, opening, piece, last_code):
+    set_limits(monkeypatch, 1000, 300)
+    document = Document(start + opening + piece * 100_000)
     errors = document.diagnostics()
     assert errors[-1].code == last_code
     assert len(errors) <= MAX_DIAGNOSTICS + 1
-    assert document.source.characters_scanned == OPENING_SIZE
+    assert len(start) < document.source.characters_scanned < len(start) + 10_000
 
 
-def test_a_program_is_not_noise_wherever_it_is_cut():
-    assert not any(each.severity == "error" for each in Document(VALID).diagnostics())
-    assert not any(is_noise(VALID[:end]) for end in range(len(VALID)))
+@pytest.mark.parametrize("on_trust", [1, 20, len(scan(VALID)), len(scan(VALID)) + 1])
+def test_a_program_is_read_whole(monkeypatch, on_trust):
+    set_limits(monkeypatch, on_trust, 1)
+    tokens = scan(VALID, "long")
+    assert noise.until_noise(iter(tokens)) == (tokens, False)
 
 
-def test_one_slip_is_not_noise():
-    assert not is_noise(VALID.replace(";", "", 1))
+def test_one_slip_is_not_noise(monkeypatch):
+    set_limits(monkeypatch, 100, 10)
+    document = Document(SOUND.replace(";", "", 1) + "return a; }")
+    assert not document.source.cut_short
+    assert [error.code for error in document.diagnostics()] == ["missing-semicolon"]
 
 
 def test_parsing_stops_with_the_errors():
@@ -52,29 +67,31 @@ def test_parsing_stops_with_the_errors():
     assert document.work.tokens_parsed == (MAX_DIAGNOSTICS + 1) * len(scan(BROKEN))
 
 
-@pytest.fixture
-def small_limits(monkeypatch):
-    monkeypatch.setattr(source_file, "MAX_NOISE_SIZE", 200)
-    monkeypatch.setattr(source_file, "OPENING_SIZE", 100)
+def test_formatting_does_not_recover_from_errors():
+    document = Document(BROKEN * 1000)
+    assert format_source(document.source) == []
+    assert document.work.tokens_parsed == 0
 
 
-def test_what_was_not_read_is_not_rewritten(small_limits):
-    text = "}" * 60 + "\nint f() { return 1; }" + " " * 30 + BROKEN * 10
+def test_what_was_not_read_is_not_rewritten(monkeypatch):
+    set_limits(monkeypatch, 100, 30)
+    text = "long f() { return 1; }" + "}" * 60 + BROKEN * 10
     document = Document(text)
     assert document.source.cut_short
-    assert format_source(document.source, document.syntax_of, "  ") == []
+    assert format_source(document.source) == []
     assert fix_all(text) == text
 
 
-def test_edits_into_and_out_of_noise_agree_with_a_fresh_analysis(small_limits):
+def test_pastes_into_and_out_of_noise_agree_with_a_fresh_analysis(monkeypatch):
+    set_limits(monkeypatch, 100, 30)
     generator = random.Random(1)
     document = Document(VALID)
     seen = set()
     for _ in range(40):
         size = len(document.buffer.text)
         start = generator.choice([0, generator.randrange(size + 1)])
-        end = min(size, start + generator.choice([0, 5, 150]))
-        document.edit(start, end, generator.choice(["", "}" * 70, VALID, BROKEN]))
+        end = min(size, start + generator.choice([0, 5, 400]))
+        document.edit(start, end, generator.choice(["}" * 70, VALID, VALID, BROKEN * 2]))
         assert document.diagnostics() == Document(document.buffer.text).diagnostics()
         seen.add(document.source.cut_short)
     assert seen == {False, True}

@@ -16,7 +16,7 @@ GAPS = [" ", " ", " ", " ", "\t", "\n", "\r\n", "\r", " \n\n\n ", " //c \n", "\n
 
 def edits_of(text, indent="  "):
     document = Document(text)
-    return format_source(document.source, document.syntax_of, indent)
+    return format_source(document.source, indent)
 
 
 def formatted(text, indent="  "):

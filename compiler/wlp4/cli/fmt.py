@@ -87,14 +87,8 @@ def _format(
     if isinstance(document, AssemblyDocument):
         broken = islice(line_errors(document.listing), MAX_DIAGNOSTICS)
         return format_assembly_source(document, indent or ASSEMBLY_INDENT), list(broken)
-    source = document.source
-    errors = [
-        min(found, key=lambda error: error.span).shifted(source.base(chunk))
-        for chunk in source.chunks
-        if (found := document.syntax_of(chunk).diagnostics)
-    ]
-    edits = format_source(source, document.syntax_of, indent or DEFAULT_INDENT)
-    return edits, errors[:MAX_DIAGNOSTICS]
+    errors = list(islice(document.first_syntax_errors(), MAX_DIAGNOSTICS))
+    return format_source(document.source, indent or DEFAULT_INDENT), errors
 
 
 def _convert(

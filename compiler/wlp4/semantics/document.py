@@ -87,7 +87,7 @@ class Document:
         # With so many errors of syntax, the rest of the file need not even be parsed.
         errors = list(islice(self._syntax_errors(), MAX_DIAGNOSTICS + 1))
         if self.source.cut_short:
-            return self._errors_of_opening(errors)
+            return self._errors_before_cut(errors)
         if len(errors) > MAX_DIAGNOSTICS:
             return _capped(errors)
         self._update()
@@ -128,6 +128,13 @@ class Document:
     def syntax_of(self, chunk: Chunk) -> Syntax:
         self._update()
         return self._analyses[chunk].syntax
+
+    def first_syntax_errors(self) -> Iterator[Diagnostic]:
+        """One for each chunk that has any. Parses only as far as it is asked to go."""
+        for chunk in self.source.chunks:
+            if not chunk.is_sound():
+                first = min(self._parsed(chunk).diagnostics, key=lambda error: error.span)
+                yield first.shifted(self.source.base(chunk))
 
     def _locate(self, unit: Unit) -> Located:
         return Located(unit.procedure, self.source.base(unit.chunk))
@@ -208,7 +215,7 @@ class Document:
             if errors := self._parsed(chunk).diagnostics:
                 yield from self._placed(list(errors), chunk)
 
-    def _errors_of_opening(self, errors: list[Diagnostic]) -> list[Diagnostic]:
+    def _errors_before_cut(self, errors: list[Diagnostic]) -> list[Diagnostic]:
         """No fix is offered, since it might rest on where the text was cut."""
         errors = [error._replace(fixes=()) for error in errors]
         if len(errors) > MAX_DIAGNOSTICS:
@@ -244,7 +251,7 @@ class Document:
         last = last and self._analyses[last.chunk].units[-1]
         wains = self._linkage.definitions.get(WAIN, [])
         if wains and last and last.name != WAIN:
-            wain = max(wains, key=lambda unit: unit.order)
+            wain = wains[-1]
             later = self._units_of(islice(self.source.chunks, wain.chunk.index, None))
             following = next(unit for unit in later if unit.order > wain.order)
             message = f"`wain` must be the last procedure; move {quoted(following.name)} above it"

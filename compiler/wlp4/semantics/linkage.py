@@ -1,5 +1,6 @@
 """The rules that hold between procedures: definitions, calls and the place of `wain`."""
 
+from bisect import insort
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -58,11 +59,12 @@ class Linkage:
     def __init__(self, source: SourceFile) -> None:
         self._source = source
         self.definitions: dict[str, list[Unit]] = {}
+        """Each list is in the order of the file."""
         self.callers: defaultdict[str, set[Unit]] = defaultdict(set)
         self.global_names: frozenset[str] = frozenset()
 
     def add(self, unit: Unit) -> None:
-        self.definitions.setdefault(unit.name, []).append(unit)
+        insort(self.definitions.setdefault(unit.name, []), unit, key=lambda each: each.order)
         for name in unit.callees:
             self.callers[name].add(unit)
 
@@ -77,9 +79,7 @@ class Linkage:
 
     def definition(self, name: str) -> Unit | None:
         units = self.definitions.get(name)
-        if not units:
-            return None
-        return units[0] if len(units) == 1 else min(units, key=lambda unit: unit.order)
+        return units[0] if units else None
 
     def may_have_errors(self, unit: Unit) -> bool:
         """If not, `errors` finds none until a signature that the unit uses changes."""
@@ -116,9 +116,8 @@ class Linkage:
     def _definition_errors(self, unit: Unit) -> Iterator[Diagnostic]:
         rivals, span = self.definitions[unit.name], unit.procedure.name.span
         if unit.name == WAIN:
-            last = max(rivals, key=lambda rival: rival.order)
-            if last is not unit:
-                again = self._related(last, "defined again here", unit)
+            if rivals[-1] is not unit:
+                again = self._related(rivals[-1], "defined again here", unit)
                 message = "a program has only one `wain`, at its end; rename this one"
                 yield Diagnostic("duplicate-wain", message, span, related=(again,))
             parameters = unit.procedure.parameters

@@ -38,8 +38,6 @@ class Syntax:
     doubtful_names: frozenset[str] = frozenset()
     """Names in text that recovery set aside, which may have been meant as declarations."""
     global_names: frozenset[str] = frozenset()
-    tokens_skipped: int = 0
-    """How many recovery could make nothing of, or never came to."""
 
 
 @dataclass(slots=True, eq=False)
@@ -54,7 +52,7 @@ class Chunk:
 
     def parse(self, text: str, dialect: str, judge: "Judge") -> Syntax:
         """`text` is the chunk's own."""
-        tokens = [*self.tokens, Token(END, "", self.tokens[-1].end if self.tokens else 0)]
+        tokens = self._tokens_and_end()
         reusable = {statement.first: statement for statement in self.survivors}
         self.survivors = []
         parser = Parser(tokens, reusable)
@@ -67,6 +65,16 @@ class Chunk:
             self.syntax = parse_with_recovery(tokens, text, dialect, reusable, judge)
         return self.syntax
 
+    def is_sound(self) -> bool:
+        """Is it free of syntax errors? Cheaper than `parse`, as it neither recovers nor keeps."""
+        if self.syntax is not None:
+            return not self.syntax.diagnostics
+        try:
+            Parser(self._tokens_and_end(), {}).procedures()
+        except (ParseError, NestingError):
+            return False
+        return True
+
     def statements_outside(self, damage: Span) -> list[Statement]:
         """The largest error-free statements that `damage` does not touch."""
         found: list[Statement] = []
@@ -75,6 +83,9 @@ class Chunk:
         else:
             _collect([procedure.body for procedure in self.syntax.procedures], damage, found)
         return found
+
+    def _tokens_and_end(self) -> list[Token]:
+        return [*self.tokens, Token(END, "", self.tokens[-1].end if self.tokens else 0)]
 
 
 def header_positions(tokens: list[Token]) -> list[int]:

@@ -5,12 +5,11 @@ Each statement gets a line. Three choices stay the author's: where a long statem
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from enum import Enum, auto
 from itertools import pairwise
 from typing import NamedTuple
 
-from wlp4.syntax.chunks import Chunk, Syntax
 from wlp4.syntax.source_file import SourceFile
 from wlp4.syntax.tokens import ID, OPERAND_ENDS, Token
 from wlp4.text.buffer import LINE_BREAK
@@ -40,6 +39,9 @@ class _Break(Enum):
     FILE_END = auto()
 
 
+_WITHIN_A_LINE = (_Break.NEVER, _Break.IF_WRITTEN)
+
+
 class _Gap(NamedTuple):
     """How to lay out what lies between two tokens."""
 
@@ -52,10 +54,7 @@ class _Gap(NamedTuple):
 
 
 def format_source(
-    source: SourceFile,
-    syntax_of: Callable[[Chunk], Syntax],
-    indent: str = DEFAULT_INDENT,
-    within: Span | None = None,
+    source: SourceFile, indent: str = DEFAULT_INDENT, within: Span | None = None
 ) -> list[Edit]:
     """Edits in the order of the file, none of them in a chunk that has a syntax error.
 
@@ -67,7 +66,7 @@ def format_source(
     start, end = within = within or Span(0, len(text))
     return [
         edit
-        for gap in _file_gaps(source, syntax_of, within)
+        for gap in _file_gaps(source, within)
         for edit in _lay_out(text, gap, indent, newline)
         if start <= edit.span.end <= end
     ]
@@ -76,9 +75,7 @@ def format_source(
 # Deciding what goes between tokens
 
 
-def _file_gaps(
-    source: SourceFile, syntax_of: Callable[[Chunk], Syntax], within: Span
-) -> Iterator[_Gap]:
+def _file_gaps(source: SourceFile, within: Span) -> Iterator[_Gap]:
     text = source.buffer.text
     done = int(text.startswith("\ufeff"))
     breaks, after_sound_code = _Break.FILE_START, True
@@ -87,7 +84,7 @@ def _file_gaps(
             continue
         base = source.base(chunk)
         start, end = base + chunk.tokens[0].start, base + chunk.tokens[-1].end
-        is_sound = not syntax_of(chunk).diagnostics
+        is_sound = chunk.is_sound()
         if is_sound and after_sound_code:
             yield _Gap(Span(done, start), breaks)
         if is_sound and start <= within.end and within.start <= end:
@@ -99,8 +96,7 @@ def _file_gaps(
 
 def _chunk_gaps(text: str, tokens: list[Token], base: int) -> Iterator[_Gap]:
     """Gap `i` is the one after token `i`."""
-    spans = [Span(base + left.end, base + right.start) for left, right in pairwise(tokens)]
-    written = [text[start:end] for start, end in spans]
+    written = [text[base + left.end : base + right.start] for left, right in pairwise(tokens)]
     kinds = [token.kind for token in tokens]
     closers = _closing_braces(kinds)
     unindented: set[int] = set()
@@ -113,21 +109,25 @@ def _chunk_gaps(text: str, tokens: list[Token], base: int) -> Iterator[_Gap]:
         depth += left == "{" and index not in unindented
         depth -= right == "}" and index + 1 not in unindented
 
-        span, space = spans[index], _space_after(kinds, index)
         if left == "{" and index in unindented:
-            yield _Gap(span, _Break.IF_WRITTEN, depth)
+            breaks, levels = _Break.IF_WRITTEN, 0
         elif index < one_line_until or index + 1 in unindented or right in ("{", "else"):
-            yield _Gap(span, _Break.NEVER, depth, space)
+            breaks, levels = _Break.NEVER, 0
         elif right == "}":
             is_empty = left == "{" and "//" not in written[index]
-            yield _Gap(span, _Break.NEVER if is_empty else _Break.BLOCK_END, depth, space)
+            breaks, levels = _Break.NEVER if is_empty else _Break.BLOCK_END, 0
         elif left in ("{", "}", ";"):
-            yield _Gap(span, _Break.BLOCK_START if left == "{" else _Break.STATEMENT, depth)
+            breaks, levels = _Break.BLOCK_START if left == "{" else _Break.STATEMENT, 0
         elif right in (";", ",") or left in ("int", "if", "while"):
-            yield _Gap(span, _Break.NEVER, depth + _CONTINUATION_LEVELS, space)
+            breaks, levels = _Break.NEVER, _CONTINUATION_LEVELS
         else:
-            levels = 0 if right == ")" else _CONTINUATION_LEVELS
-            yield _Gap(span, _Break.IF_WRITTEN, depth + levels, space)
+            breaks, levels = _Break.IF_WRITTEN, 0 if right == ")" else _CONTINUATION_LEVELS
+
+        space = _space_after(kinds, index)
+        # Most gaps lie within a line and are right already.
+        if written[index] != space or breaks not in _WITHIN_A_LINE:
+            span = Span(base + tokens[index].end, base + tokens[index + 1].start)
+            yield _Gap(span, breaks, depth + levels, space)
 
 
 def _closing_braces(kinds: list[str]) -> dict[int, int]:
@@ -200,18 +200,15 @@ def _is_dereference(kinds: list[str], star: int) -> bool:
 
 def _lay_out(text: str, gap: _Gap, indent: str, newline: str) -> Iterator[Edit]:
     """Rewrite each run of white space in the gap: there is one more of them than of comments."""
-    comments = [edge for found in _COMMENT.finditer(text, *gap.span) for edge in found.span()]
-    edges = [gap.span.start, *comments, gap.span.end]
-    runs = list(map(Span, edges[::2], edges[1::2]))
     starts_first_line = True
-    for index, run in enumerate(runs):
-        old, is_last = text[run.start : run.end], index == len(runs) - 1
-        written = len(LINE_BREAK.findall(old))
-        if index == 0 and gap.breaks is _Break.FILE_START:
+    for start, end in _between_comments(text, gap.span):
+        old, is_first, is_last = text[start:end], start == gap.span.start, end == gap.span.end
+        written = old.count("\n") + old.count("\r") - old.count("\r\n")
+        if is_first and gap.breaks is _Break.FILE_START:
             new, starts_first_line = "", False
         elif not (written or is_last):
             new = " "
-        elif len(runs) == 1 and (
+        elif (is_first and is_last) and (
             gap.breaks is _Break.NEVER or (gap.breaks is _Break.IF_WRITTEN and not written)
         ):
             new = gap.space
@@ -221,7 +218,15 @@ def _lay_out(text: str, gap: _Gap, indent: str, newline: str) -> Iterator[Edit]:
             new = newline * (1 + has_blank) + indent * min(depth, _DEEPEST_INDENT)
             starts_first_line = False
         if new != old:
-            yield _least_edit(run, old, new)
+            yield _least_edit(Span(start, end), old, new)
+
+
+def _between_comments(text: str, span: Span) -> Iterator[tuple[int, int]]:
+    start = span.start
+    for comment in _COMMENT.finditer(text, start, span.end):
+        yield start, comment.start()
+        start = comment.end()
+    yield start, span.end
 
 
 def _has_blank_line(breaks: _Break, had_one: bool, is_first: bool, is_last: bool) -> bool:

@@ -1,42 +1,55 @@
-"""Telling from its opening that a large file is no program, so that the rest need not be scanned.
+"""Telling that a huge file is no program, so that the rest of it need not be scanned.
 
-Megabytes of noise are millions of tokens, and only the first few would ever be reported.
+Megabytes of noise are millions of tokens, and only the first few errors would ever be reported.
 """
 
-from itertools import pairwise
+from collections.abc import Iterator
+from itertools import chain, islice
 
-from wlp4.syntax.chunks import Chunk, header_positions
 from wlp4.syntax.parser import NestingError, ParseError, Parser
-from wlp4.syntax.scanner import dialect_of, scan
 from wlp4.syntax.tokens import END, Token
-from wlp4.text.limits import MAX_DIAGNOSTICS, allow_deepest_nesting
+from wlp4.text.limits import MAX_MISFITS, TOKENS_READ_ON_TRUST, allow_deepest_nesting
 
 
-def is_noise(opening: str) -> bool:
-    """Has it more errors than are shown, or can most of it not be read? Never, if it is WLP4."""
+def until_noise(stream: Iterator[Token]) -> tuple[list[Token], bool]:
+    """The tokens that are worth parsing, and whether any were left. None are, of a program."""
+    tokens = list(islice(stream, TOKENS_READ_ON_TRUST))
+    if len(tokens) < TOKENS_READ_ON_TRUST:
+        return tokens, False
     allow_deepest_nesting()
-    dialect = dialect_of(opening)
-    tokens = scan(opening, dialect)
-    try:
-        Parser([*tokens, Token(END, "", len(opening))], {}).procedures()
-    except NestingError:
-        return True
-    except ParseError as error:
-        # The opening may end anywhere, even inside its last token.
-        if error.position < len(tokens) - 1:
-            return _is_past_mending(tokens, opening, dialect)
-    return False
+    skimmer = _Skimmer(tokens, stream)
+    skimmer.skim()
+    if skimmer.token.kind == END:
+        return tokens[: skimmer.position], False
+    return tokens[: skimmer.position + 1], True
 
 
-def _is_past_mending(tokens: list[Token], text: str, dialect: str) -> bool:
-    errors = skipped = 0
-    for start, end in pairwise([0, *header_positions(tokens), len(tokens)]):
-        base = tokens[start].start
-        own = [Token(each.kind, each.text, each.start - base) for each in tokens[start:end]]
-        own_text = text[base : base + own[-1].end] if own else ""
-        syntax = Chunk(own).parse(own_text, dialect, judge=lambda variables, nodes: 0)
-        errors += len(syntax.diagnostics)
-        skipped += syntax.tokens_skipped
-        if errors > MAX_DIAGNOSTICS or skipped > len(tokens) // 2:
-            return True
-    return False
+class _Skimmer(Parser):
+    """A parser that keeps no tree, and scans only the tokens that it comes to."""
+
+    def __init__(self, tokens: list[Token], rest: Iterator[Token]) -> None:
+        super().__init__(tokens, {})
+        self._rest = chain(rest, [Token(END, "", 0)])
+
+    def skim(self) -> None:
+        """Stop at the end, at too deep a nesting, or when too many tokens have fitted no rule."""
+        misfits = 0
+        while self.token.kind != END and misfits < MAX_MISFITS:
+            start, self.depth = self.position, 1
+            try:
+                # After a slip, we may be anywhere in a procedure.
+                if self.token.kind == "int":
+                    self.procedure()
+                else:
+                    self.statement()
+            except NestingError:
+                return
+            except ParseError:
+                misfits += 1
+                if self.position == start:
+                    self.advance()
+
+    def advance(self) -> Token:
+        if self.position + 1 == len(self.tokens):
+            self.tokens.append(next(self._rest))
+        return super().advance()

@@ -68,7 +68,7 @@ class _Recovery:
         self.last_error: Token | None = None
         self.doubtful_names: set[str] = set()
         self.global_names: set[str] = set()
-        self.phrases_skipped = self.tokens_skipped = 0
+        self.phrases_skipped = 0
 
     def parse(self) -> Syntax:
         parser = self.parser
@@ -85,7 +85,6 @@ class _Recovery:
         except NestingError as error:
             message = f"this is nested more than {MAX_NESTING:,} levels deep"
             self.errors.append(Diagnostic("too-deep", message, error.token.span))
-        self.tokens_skipped += len(parser.tokens) - 1 - parser.position
         close_all_blocks(parser)
         self.forbid_reuse_of_mended()
 
@@ -101,7 +100,6 @@ class _Recovery:
             parser.habits,
             frozenset(self.doubtful_names),
             frozenset(self.global_names),
-            self.tokens_skipped,
         )
 
     def phrase(self) -> None:
@@ -184,7 +182,6 @@ class _Recovery:
             )
         skipped = skip_phrase(parser, error.position)
         self.phrases_skipped += 1
-        self.tokens_skipped += len(skipped)
         self.set_aside(skipped, is_top_level)
         self.last_error = parser.tokens[parser.position - 1]
         self.previous = None

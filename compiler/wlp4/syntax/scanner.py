@@ -5,7 +5,8 @@ can be explained whole. None of them can occur in a valid program.
 """
 
 import re
-from itertools import accumulate, chain
+from collections.abc import Iterator
+from sys import intern
 
 from wlp4.syntax.tokens import (
     BAD_NAME,
@@ -38,6 +39,7 @@ def _repeated(pattern: str) -> str:
 
 
 # A match is the space before a token, then the token. Longer alternatives come first.
+# The last match has no token.
 _SPACE = r"[ \t\r\n]*+" + _repeated(r"//[^\r\n]*+[ \t\r\n]*+")
 _IN_STRING = _repeated(r'(?:\\[^\r\n]|[^"\u201c\u201d\\\r\n]+)')
 _TOKEN = rf"""
@@ -52,7 +54,7 @@ _TOKEN = rf"""
     | [^\w\x09\x0a\x0d\x20-\x7e]+ | [\s\S]                  # anything else
     | \Z
 """
-_NEXT = re.compile(f"({_SPACE})({_TOKEN})", re.VERBOSE)
+_NEXT = re.compile(f"{_SPACE}({_TOKEN})", re.VERBOSE)
 
 # After an operand, `/*` may be WLP4: `a/*p` divides a by *p. It opens a comment only if a `*/`
 # follows that no valid program could hold.
@@ -63,15 +65,23 @@ _COMMENT_OR_TYPE = re.compile(rf"(?://|#)[^\r\n]*+{_SPACE}|/\*[\s\S]*?(?:\*/|\Z)
 
 def scan(text: str, dialect: str = "int", start: int = 0) -> list[Token]:
     """The tokens of `text`, which begins at offset `start`."""
-    pieces = list(chain.from_iterable(_NEXT.findall(text)))
-    lexemes = pieces[1::2]
+    return list(scan_lazily(text, dialect, start))
+
+
+def scan_lazily(text: str, dialect: str, start: int = 0) -> Iterator[Token]:
     kinds = _Kinds(dialect)
-    if "/*" in lexemes:
-        return _scan_with_block_comments(text, kinds, start)
-    while lexemes and not lexemes[-1]:
-        lexemes.pop()
-    starts = list(accumulate(map(len, pieces), initial=start))[1::2]
-    return list(map(Token, map(kinds.__getitem__, lexemes), lexemes, starts))
+    comments = _BlockComments(text)
+    matches, previous = _NEXT.finditer(text), ""
+    while lexeme := (match := next(matches))[1]:
+        if lexeme == "/*":
+            lexeme = comments.at(match.start(1), after_operand=previous in OPERAND_ENDS) or "/"
+            matches = _NEXT.finditer(text, match.start(1) + len(lexeme))
+            if lexeme != "/":
+                yield Token(BLOCK_COMMENT, lexeme, start + match.start(1))
+                continue
+        previous = kinds[lexeme]
+        # Interned, so that all the uses of a name share one string.
+        yield Token(previous, intern(lexeme), start + match.start(1))
 
 
 def dialect_of(text: str) -> str:
@@ -79,31 +89,30 @@ def dialect_of(text: str) -> str:
     return next((found[1] for found in _COMMENT_OR_TYPE.finditer(text) if found[1]), "int")
 
 
-def _scan_with_block_comments(text: str, kinds: "_Kinds", start: int) -> list[Token]:
-    tokens: list[Token] = []
-    last_close = text.rfind("*/")
-    position = searched = 0
-    after_operand = False
-    while (match := _NEXT.match(text, position)) and (lexeme := match[2]):
-        position = match.start(2)
-        if lexeme != "/*":
-            kind = kinds[lexeme]
-            after_operand = kind in OPERAND_ENDS
-        elif after_operand:
-            kind, lexeme, after_operand = "/", "/", False
-            # Text is searched for a `*/` only once, or a line full of `/*` takes quadratic time.
-            if position >= searched and (inside := _IN_COMMENT.match(text, position + 2)):
-                searched = inside.end()
-                if text.startswith("*/", searched):
-                    kind, lexeme, after_operand = BLOCK_COMMENT, text[position : searched + 2], True
-        elif last_close >= position + 2:
-            kind, lexeme = BLOCK_COMMENT, text[position : text.index("*/", position + 2) + 2]
-        else:
-            unclosed = _REST_OF_LINE.match(text, position)
-            kind, lexeme = BLOCK_COMMENT, unclosed[0] if unclosed else lexeme
-        tokens.append(Token(kind, lexeme, start + position))
-        position += len(lexeme)
-    return tokens
+class _BlockComments:
+    """Finds where comments end, searching no text twice: a line may be full of `/*`."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._last_close = text.rfind("*/")
+        self._searched = 0
+
+    def at(self, start: int, after_operand: bool) -> str | None:
+        """The comment that the `/*` at `start` opens, if it opens one."""
+        text, inside = self._text, start + 2
+        if after_operand:
+            if start < self._searched:
+                return None
+            self._searched = end = _end_of(_IN_COMMENT, text, inside)
+            return text[start : end + 2] if text.startswith("*/", end) else None
+        if self._last_close >= inside:
+            return text[start : text.index("*/", inside) + 2]
+        return text[start : _end_of(_REST_OF_LINE, text, inside)]
+
+
+def _end_of(pattern: re.Pattern[str], text: str, start: int) -> int:
+    found = pattern.match(text, start)
+    return found.end() if found else start
 
 
 class _Kinds(dict[str, str]):

@@ -5,12 +5,12 @@ from itertools import pairwise
 from operator import attrgetter
 
 from wlp4.syntax.chunks import Chunk, header_positions
-from wlp4.syntax.noise import is_noise
-from wlp4.syntax.scanner import dialect_of, scan
+from wlp4.syntax.noise import until_noise
+from wlp4.syntax.scanner import dialect_of, scan, scan_lazily
 from wlp4.syntax.tokens import BLOCK_COMMENT, Token
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import Span
-from wlp4.text.limits import MAX_NOISE_SIZE, MAX_SOURCE_SIZE, OPENING_SIZE
+from wlp4.text.limits import MAX_MISFITS, MAX_SOURCE_SIZE, TOKENS_READ_ON_TRUST
 from wlp4.text.offsets import Offsets
 
 _START = attrgetter("start")
@@ -27,23 +27,13 @@ class SourceFile:
         self.characters_scanned = 0
         self.chunks: list[Chunk] = []
         self._bases = Offsets([])
-        self._verdict = ("", False)
-        """The opening that was last judged, and whether it is noise."""
+        self.cut_short = False
+        """The file is huge and turns into noise, so the chunks stop before its end."""
         self._scan_everything()
 
     @property
     def too_large(self) -> bool:
         return len(self.buffer.text) > MAX_SOURCE_SIZE
-
-    @property
-    def cut_short(self) -> bool:
-        """The file is large and opens with noise, so the chunks hold only its opening."""
-        if not MAX_NOISE_SIZE < len(self.buffer.text) <= MAX_SOURCE_SIZE:
-            return False
-        opening = _without_bom(self.buffer.text[:OPENING_SIZE])
-        if opening != self._verdict[0]:
-            self._verdict = opening, is_noise(opening)
-        return self._verdict[1]
 
     def base(self, chunk: Chunk) -> int:
         """The offset in the file from which the chunk's own offsets count."""
@@ -68,7 +58,8 @@ class SourceFile:
         new_lines = buffer.text[lines.start : lines.end + growth]
         if (
             was_local
-            and not (self.too_large or self.cut_short or _has_comment_mark(new_lines))
+            and not (self.too_large or self._may_add_noise(new_lines))
+            and not _has_comment_mark(new_lines)
             and dialect_of(buffer.text) == self.dialect
         ):
             self.characters_scanned += len(new_lines)
@@ -76,12 +67,15 @@ class SourceFile:
         return self._scan_everything()
 
     def _scan_everything(self) -> tuple[list[Chunk], list[Chunk]]:
-        text = "" if self.too_large else self.buffer.text
-        if self.cut_short:
-            text = text[:OPENING_SIZE]
+        text = "" if self.too_large else _without_bom(self.buffer.text)
         self.dialect = dialect_of(text)
-        self.characters_scanned += len(text)
-        return self._rechunk(0, len(self.chunks), scan(_without_bom(text), self.dialect), 0, 0)
+        tokens, self.cut_short = until_noise(scan_lazily(text, self.dialect))
+        self.characters_scanned += tokens[-1].end if self.cut_short else len(text)
+        return self._rechunk(0, len(self.chunks), tokens, 0, 0)
+
+    def _may_add_noise(self, new_lines: str) -> bool:
+        """Only a large paste into a huge file is searched for noise, so typing stays quick."""
+        return len(new_lines) >= MAX_MISFITS and len(self.buffer.text) >= TOKENS_READ_ON_TRUST
 
     def _scans_alone(self, lines: Span) -> bool:
         """No token crosses a line's end but a `/* */` comment. Is none of those involved?"""

@@ -1,6 +1,8 @@
 """Editable text with an index of its lines."""
 
 import re
+from functools import cached_property
+from itertools import chain
 
 from wlp4.text.offsets import Offsets
 
@@ -13,7 +15,10 @@ class Buffer:
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self._line_starts = Offsets([0, *(match.end() for match in LINE_BREAK.finditer(text))])
+
+    @cached_property
+    def _line_starts(self) -> Offsets:
+        return Offsets(chain([0], map(re.Match.end, LINE_BREAK.finditer(self.text))))
 
     def edit(self, start: int, end: int, replacement: str) -> None:
         """Replace the characters from `start` to `end`."""

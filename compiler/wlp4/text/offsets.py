@@ -1,6 +1,8 @@
 """A sorted list of offsets that is cheap to edit."""
 
+from array import array
 from bisect import bisect_right
+from collections.abc import Iterable
 
 
 class Offsets:
@@ -10,9 +12,9 @@ class Offsets:
     between one edit and the next, so typing in one place costs the same in a file of any size.
     """
 
-    def __init__(self, offsets: list[int]) -> None:
-        self._stored = offsets
-        self._pending_from = len(offsets)
+    def __init__(self, offsets: Iterable[int]) -> None:
+        self._stored = _packed(offsets)
+        self._pending_from = len(self._stored)
         self._pending = 0
 
     def __len__(self) -> int:
@@ -32,9 +34,14 @@ class Offsets:
         """Put `offsets` in place of entries `first` to `stop`, and add `shift` to later ones."""
         stored, split, pending = self._stored, self._pending_from, self._pending
         if pending and split < stop:
-            stored[split:stop] = [offset + pending for offset in stored[split:stop]]
+            stored[split:stop] = _packed([offset + pending for offset in stored[split:stop]])
         elif pending:
-            stored[stop:split] = [offset - pending for offset in stored[stop:split]]
-        stored[first:stop] = offsets
+            stored[stop:split] = _packed([offset - pending for offset in stored[stop:split]])
+        stored[first:stop] = _packed(offsets)
         self._pending_from = first + len(offsets)
         self._pending += shift
+
+
+def _packed(offsets: Iterable[int]) -> "array[int]":
+    """A fifth of the size of a list, for a file may have millions of lines."""
+    return array("q", offsets)

@@ -44,7 +44,7 @@ def register_formatter(
 
 
 def _format_wlp4(document: Document, indent: str, lines: Span) -> list[Edit]:
-    return format_source(document.source, document.syntax_of, indent, lines)
+    return format_source(document.source, indent, lines)
 
 
 def _indent(options: types.FormattingOptions) -> str:
