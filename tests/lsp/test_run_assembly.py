@@ -20,7 +20,9 @@ def ask(wire, text, command, **fields):
 def test_describe_and_run():
     with wired() as wire:
         wire.initialize()
+        assert not ask(wire, "nonsense", "wlp4.describe")[0]["canRun"]
         described, _ = ask(wire, "", "wlp4.describe")
+        assert described.pop("canRun")
         assert described == {"takesArray": False, "parameters": ["$1", "$2"], "assembly": True}
         result, _ = ask(wire, "lw $3, 0($1)\njr $31", "wlp4.run", args=[7], array=True)
         assert result["returnValue"] == 7

@@ -12,7 +12,10 @@ pytestmark = pytest.mark.asyncio(loop_scope="session")
 async def test_describe(minimal):
     uri = minimal.open("int wain(int* xs, int n) { return oops; }")
     described = await minimal.command("wlp4.describe", {"uri": uri})
-    assert described == {"takesArray": True, "parameters": ["xs", "n"]}
+    assert described == {"takesArray": True, "parameters": ["xs", "n"], "canRun": False}
+    for word, can_run in (("int", True), ("long", False)):
+        uri = minimal.open(f"{word} wain({word} a, {word} unused) {{ return a; }}")
+        assert (await minimal.command("wlp4.describe", {"uri": uri}))["canRun"] is can_run
     assert await minimal.command("wlp4.describe", {"uri": minimal.open("")}) is None
 
 

@@ -1,4 +1,4 @@
-"""The commands `wlp4.run` and `wlp4.describe`, and the notifications of an interactive run."""
+"""The `wlp4.run` command, and the notifications of an interactive run."""
 
 import asyncio
 from collections.abc import Iterator
@@ -6,13 +6,12 @@ from contextlib import contextmanager
 from typing import Any
 
 from lsprotocol import types
-from pygls.exceptions import JsonRpcInternalError, JsonRpcInvalidParams
+from pygls.exceptions import JsonRpcInvalidParams
 
 from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.semantics.document import Document
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import Diagnostic, Related, Severity, Span
-from wlp4_server.ide.run_lens import RunLens, run_lens
 from wlp4_server.lsp.arguments import read_argument
 from wlp4_server.lsp.diagnostics import publish_due
 from wlp4_server.lsp.progress import progress
@@ -29,17 +28,14 @@ from wlp4_server.runner.messages import (
     Output,
     Progress,
 )
-from wlp4_server.runner.parent import ChildError, run_in_child
+from wlp4_server.runner.parent import run_in_child
 
 MAX_OUTPUT = 1024 * 1024
 """Bytes of a program's output that reach the editor."""
 
-ASSEMBLY_DESCRIPTION = {"takesArray": False, "parameters": ["$1", "$2"], "assembly": True}
-
 
 def register(server: Server) -> None:
     server.on_command("wlp4.run", _run)
-    server.on_command("wlp4.describe", _describe)
     server.feature("wlp4/input")(_input)
 
 
@@ -73,14 +69,8 @@ async def _run(server: Server, params: types.ExecuteCommandParams) -> dict[str, 
                 case Progress(steps):
                     report(f"{steps:,} steps")
 
-        try:
-            finished = await run_in_child(job, inputs, listen)
-        except (ChildError, OSError) as error:
-            raise JsonRpcInternalError(f"Could not run the program. {error}") from error
-    if (
-        server.documents.get(document.uri) is document
-        and document.analysis.buffer.text == job.source
-    ):
+        finished = await run_in_child(job, inputs, listen)
+    if server.documents.get(document.uri) is document and document.text == job.source:
         _show_findings(server, document, finished)
     leaks = [{"message": leak["message"], "line": leak["line"]} for leak in finished.leaks]
     return {
@@ -169,15 +159,3 @@ def _input(server: Server, params: object) -> None:
         raise JsonRpcInvalidParams("wlp4/input takes {runId, text} or {runId, eof: true}.")
     if inputs := server.run_inputs.get(run_id):
         inputs.put_nowait(Input(text, is_last=getattr(params, "eof", None) is True))
-
-
-async def _describe(server: Server, params: types.ExecuteCommandParams) -> dict[str, Any] | None:
-    document, _ = read_argument(server, params, "{uri}")
-    if isinstance(document.analysis, AssemblyDocument):
-        return ASSEMBLY_DESCRIPTION
-    lens = run_lens(document.analysis) if isinstance(document.analysis, Document) else None
-    return describe_wain(lens) if lens else None
-
-
-def describe_wain(lens: RunLens) -> dict[str, Any]:
-    return {"takesArray": lens.takes_array, "parameters": lens.parameters}
