@@ -1,6 +1,6 @@
 """CPU time and peak memory of commands on large inputs, at a tenth of the size and in full.
 
-    python benchmarks/limits.py [SHAPE...]
+    python -m benchmarks.limits [SHAPE...]
 
 A ratio of 10 or less is linear. A command that passes a minute of CPU time is stopped. The exit
 status is 1 if one is stopped, takes 1 GB or grows 20 times. It needs Linux or macOS.
@@ -17,6 +17,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.editing import many_procedures
 from wlp4.text.limits import MAX_SOURCE_SIZE
 
 MOST_SECONDS = 60
@@ -98,8 +99,10 @@ SHAPES: dict[str, tuple[int, Callable[[int], str]]] = {
     "digits": (10_000, lambda n: wain(value="9" * n)),
     "parentheses": (1000, lambda n: wain(value="(" * n + "a" + ")" * n)),
     "blocks": (1000, lambda n: wain("while (a < b) {\n" * n + "a = b;\n" + "}\n" * n)),
+    "ordinary": (MAX_SOURCE_SIZE // 19, many_procedures),
     "comments": (MAX_SOURCE_SIZE - 100, lambda n: filled("//\n")(n) + wain()),
     "noise": (MAX_SOURCE_SIZE, noise),
+    "late-noise": (MAX_SOURCE_SIZE, lambda n: (procedures(n // 500, "a") + filled("+-")(n))[:n]),
     "symbols": (MAX_SOURCE_SIZE, filled("+-*,")),
     "braces": (MAX_SOURCE_SIZE, filled("}")),
     "broken": (400_000, lambda n: procedures(n, "a +")),

@@ -75,10 +75,7 @@ def run(
 
 
 def problems_of(document: Document) -> list[Problem]:
-    def place(offset: int) -> tuple[int, int]:
-        line, column = document.buffer.position(offset)
-        return line + 1, column + 1
-
+    place = document.buffer.place
     return [
         Problem(*place(d.span.start), *place(d.span.end), d.severity, d.code, d.message)
         for d in document.diagnostics()

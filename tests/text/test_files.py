@@ -61,13 +61,19 @@ def test_the_limit_counts_characters():
         decode(b" " * (MAX_SOURCE_SIZE + 1))
 
 
-def test_an_endless_stream_is_refused():
+def test_an_endless_stream_is_refused_at_the_line_that_passes_the_limit():
     class Endless:
-        def read(self, size):
-            return b"y" * size
+        given = 0
 
-    with pytest.raises(NotTextError, match="limit"):
-        read_stream(Endless())
+        def read(self, size):
+            self.given += size
+            return b"yes no\r\n" * (size // 8)
+
+    stream = Endless()
+    with pytest.raises(NotTextError, match="limit") as refusal:
+        read_stream(stream)
+    assert refusal.value.line == MAX_SOURCE_SIZE // 8 + 1
+    assert stream.given < 1.1 * MAX_SOURCE_SIZE
 
 
 @posix_only

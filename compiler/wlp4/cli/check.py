@@ -118,13 +118,13 @@ def _fix(path: str, source: Source) -> str:
 
 
 def _record(name: str, buffer: Buffer, problem: Diagnostic) -> dict[str, object]:
-    (line, column), (end_line, end_column) = map(buffer.position, problem.span)
+    (line, column), (end_line, end_column) = map(buffer.place, problem.span)
     return {
         "file": name,
-        "line": line + 1,
-        "column": column + 1,
-        "endLine": end_line + 1,
-        "endColumn": end_column + 1,
+        "line": line,
+        "column": column,
+        "endLine": end_line,
+        "endColumn": end_column,
         "severity": problem.severity,
         "code": problem.code,
         "message": problem.message,

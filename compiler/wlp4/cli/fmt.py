@@ -12,7 +12,6 @@ from wlp4.cli.status import Status
 from wlp4.cli.terminal import say, write_bytes
 from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.mips.editing.formatter import ASSEMBLY_INDENT, format_assembly_source
-from wlp4.mips.editing.habits import line_errors
 from wlp4.semantics.dialect import conversion_to_int, numbers_too_large
 from wlp4.semantics.document import Document
 from wlp4.syntax.formatter import DEFAULT_INDENT, format_source
@@ -71,7 +70,7 @@ def _rewrite(path: str, options: argparse.Namespace) -> Status:
     result = source.file.encode(apply_edits(source.file.text, edits))
     if options.check:
         if edits:
-            say(f"{source.name}:{document.buffer.line_of(edits[0].span.end) + 1}: would be {done}")
+            say(f"{source.name}:{document.buffer.line_number(edits[0].span.end)}: would be {done}")
     elif path == STANDARD_STREAM:
         write_bytes(result)
     elif edits:
@@ -85,7 +84,7 @@ def _format(
 ) -> tuple[list[Edit], list[Diagnostic]]:
     """The edits, and the first error of each chunk that is left alone."""
     if isinstance(document, AssemblyDocument):
-        broken = islice(line_errors(document.listing), MAX_DIAGNOSTICS)
+        broken = islice(document.syntax_errors(), MAX_DIAGNOSTICS)
         return format_assembly_source(document, indent or ASSEMBLY_INDENT), list(broken)
     errors = list(islice(document.first_syntax_errors(), MAX_DIAGNOSTICS))
     return format_source(document.source, indent or DEFAULT_INDENT), errors

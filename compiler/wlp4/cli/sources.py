@@ -30,7 +30,8 @@ class Source(NamedTuple):
 
 class UnreadableTextError(CommandError):
     def __init__(self, name: str, cause: NotTextError, prefix: str = "") -> None:
-        super().__init__(f"{prefix}cannot read {name}: {cause}")
+        place = name if cause.line is None else f"{name}:{cause.line}"
+        super().__init__(f"{prefix}cannot read {place}: {cause}")
 
 
 def read_source(

@@ -10,12 +10,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from wlp4.semantics.checker import check_procedure, count_errors
-from wlp4.semantics.linkage import NAMELESS, WAIN, Linkage, Unit, make_unit
+from wlp4.semantics.linkage import NAMELESS, Linkage, Unit, make_unit
 from wlp4.semantics.lints.listing import Warnings
 from wlp4.syntax.chunks import GAVE_UP, Chunk, Syntax
 from wlp4.syntax.source_file import SourceFile
 from wlp4.syntax.tree import Procedure
-from wlp4.text.diagnostics import Diagnostic, Related, Span, quoted
+from wlp4.text.diagnostics import Diagnostic, Span
 from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_SOURCE_SIZE, allow_deepest_nesting
 
 # Two errors that start at one place and are one mistake: the first gives way to the second.
@@ -95,7 +95,8 @@ class Document:
         errors = list(islice(self._errors(faulty), MAX_DIAGNOSTICS + 1))
         if len(errors) > MAX_DIAGNOSTICS:
             return _capped(errors)
-        errors += self._wain_errors()
+        if error := self._linkage.ending_error(self._units_backwards(), bool(self._suspects)):
+            errors.append(error)
         # A slip, a misspelt name or a missing `wain` may each hide a call.
         warnings = self._warnings.first(self.disabled_warnings, faulty, calls_known=not errors)
         return sorted(errors + warnings, key=lambda found: found.span.start)
@@ -154,9 +155,10 @@ class Document:
         for chunk in self._stale:
             del self._analyses[chunk]
             self._suspects.discard(chunk)
-        for chunk in self._fresh:
+        fresh = _in_order(self._fresh)
+        for chunk in fresh:
             self._analyses[chunk] = self._analyse(chunk)
-        new = list(self._units_of(self._fresh))
+        new = list(self._units_of(fresh))
         for unit in new:
             linkage.add(unit)
         self._warnings.lost_callers(name for unit in old for name in unit.callees)
@@ -210,8 +212,7 @@ class Document:
 
     def _syntax_errors(self) -> Iterator[Diagnostic]:
         """Parses only as far as it is asked to go."""
-        chunks = self._suspects.difference(self._stale) | self._fresh
-        for chunk in sorted(chunks, key=lambda chunk: chunk.index):
+        for chunk in _in_order(self._suspects.difference(self._stale) | self._fresh):
             if errors := self._parsed(chunk).diagnostics:
                 yield from self._placed(list(errors), chunk)
 
@@ -235,7 +236,7 @@ class Document:
 
     def _errors(self, faulty: set[Chunk]) -> Iterator[Diagnostic]:
         """Adds to `faulty` the chunks that are not fit to be linted."""
-        for chunk in sorted(self._suspects, key=lambda chunk: chunk.index):
+        for chunk in _in_order(self._suspects):
             syntax, units = self._analyses[chunk]
             errors = list(syntax.diagnostics)
             for unit in units:
@@ -245,33 +246,13 @@ class Document:
                 faulty.add(chunk)
             yield from self._placed(errors, chunk)
 
-    def _wain_errors(self) -> Iterator[Diagnostic]:
-        """The file must end with `wain`."""
-        last = next(self._units_of(reversed(self.source.chunks)), None)
-        last = last and self._analyses[last.chunk].units[-1]
-        wains = self._linkage.definitions.get(WAIN, [])
-        if wains and last and last.name != WAIN:
-            wain = wains[-1]
-            later = self._units_of(islice(self.source.chunks, wain.chunk.index, None))
-            following = next(unit for unit in later if unit.order > wain.order)
-            message = f"`wain` must be the last procedure; move {quoted(following.name)} above it"
-            here = Related(self._name_span(wain), "`wain` is here")
-            yield Diagnostic("wain-not-last", message, self._name_span(following), related=(here,))
-        elif not wains and not (
-            WAIN in self._linkage.global_names or (last and last.procedure.repaired)
-        ):
-            start = f"`{self.dialect} wain({self.dialect} a, {self.dialect} b)`"
-            if main := self._linkage.definition("main"):
-                message = f"a WLP4 program starts at {start}, not at `main`"
-                yield Diagnostic("main-for-wain", message, self._name_span(main))
-            elif last or not self._suspects:
-                message = f"the program has no `wain`; its last procedure must be {start}"
-                yield Diagnostic(
-                    "missing-wain", message, self._name_span(last) if last else Span(0, 0)
-                )
+    def _units_backwards(self) -> Iterator[Unit]:
+        for chunk in reversed(self.source.chunks):
+            yield from reversed(self._analyses[chunk].units)
 
-    def _name_span(self, unit: Unit) -> Span:
-        return unit.procedure.name.span.shifted(self.source.base(unit.chunk))
+
+def _in_order(chunks: Iterable[Chunk]) -> list[Chunk]:
+    return sorted(chunks, key=lambda chunk: chunk.index)
 
 
 def _capped(errors: list[Diagnostic]) -> list[Diagnostic]:

@@ -4,6 +4,7 @@ from bisect import insort
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple
 
 from wlp4.semantics import type_errors, unknown_names
@@ -106,6 +107,34 @@ class Linkage:
         for name, calls in unknown.items():
             yield from self._unknown_callee_errors(name, calls, unit)
 
+    def ending_error(self, backwards: Iterator[Unit], may_be_broken: bool) -> Diagnostic | None:
+        """The file must end with `wain`. Its units are given from the last to the first.
+
+        The error counts from the start of the file.
+        """
+        if WAIN not in self.definitions:
+            last = next(backwards, None)
+            # What could not be read may have been meant as `wain`.
+            if WAIN in self.global_names or (last.procedure.repaired if last else may_be_broken):
+                return None
+            return self._missing_wain(last)
+        wain = self.definitions[WAIN][-1]
+        later = list(takewhile(lambda unit: unit is not wain, backwards))
+        if not later:
+            return None
+        message = f"`wain` must be the last procedure; move {quoted(later[-1].name)} above it"
+        here = Related(self._name_span(wain), "`wain` is here")
+        return Diagnostic("wain-not-last", message, self._name_span(later[-1]), related=(here,))
+
+    def _missing_wain(self, last: Unit | None) -> Diagnostic:
+        integer = self._source.dialect
+        start = f"`{integer} wain({integer} a, {integer} b)`"
+        if main := self.definition("main"):
+            message = f"a WLP4 program starts at {start}, not at `main`"
+            return Diagnostic("main-for-wain", message, self._name_span(main))
+        message = f"the program has no `wain`; its last procedure must be {start}"
+        return Diagnostic("missing-wain", message, self._name_span(last) if last else Span(0, 0))
+
     def _is_plainly_right(self, call: Call, caller: Unit) -> bool:
         callee = self.definition(call.first.text)
         if callee is None or callee.order > caller.order:
@@ -121,7 +150,7 @@ class Linkage:
                 message = "a program has only one `wain`, at its end; rename this one"
                 yield Diagnostic("duplicate-wain", message, span, related=(again,))
             parameters = unit.procedure.parameters
-            if unit.signature[1:] in {((t, Type.POINTER), False) for t in Type}:
+            if unit.signature.parameters[1:] == (Type.POINTER,) and not unit.procedure.repaired:
                 dialect = self._source.dialect
                 message = f"the second parameter of `wain` must be `{dialect}`, not `{dialect}*`"
                 yield Diagnostic("wain-parameter-type", message, parameters[1].span)
@@ -167,6 +196,8 @@ class Linkage:
             yield Diagnostic("defined-later", message, calls[0].first.span, related=(later,))
 
     def _related(self, target: Unit, message: str, seen_from: Unit) -> Related:
-        distance = self._source.base(target.chunk) - self._source.base(seen_from.chunk)
-        span: Span = target.procedure.name.span
-        return Related(span.shifted(distance), message)
+        span = self._name_span(target).shifted(-self._source.base(seen_from.chunk))
+        return Related(span, message)
+
+    def _name_span(self, unit: Unit) -> Span:
+        return unit.procedure.name.span.shifted(self._source.base(unit.chunk))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from wlp4.syntax.source_file import SourceFile
 from wlp4.syntax.tokens import ID, OPERAND_ENDS, Token
-from wlp4.text.buffer import LINE_BREAK
+from wlp4.text.buffer import LINE_BREAK, count_line_breaks
 from wlp4.text.diagnostics import Edit, Span
 
 DEFAULT_INDENT = "  "
@@ -203,7 +203,7 @@ def _lay_out(text: str, gap: _Gap, indent: str, newline: str) -> Iterator[Edit]:
     starts_first_line = True
     for start, end in _between_comments(text, gap.span):
         old, is_first, is_last = text[start:end], start == gap.span.start, end == gap.span.end
-        written = old.count("\n") + old.count("\r") - old.count("\r\n")
+        written = count_line_breaks(old)
         if is_first and gap.breaks is _Break.FILE_START:
             new, starts_first_line = "", False
         elif not (written or is_last):

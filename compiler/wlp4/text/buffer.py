@@ -11,7 +11,7 @@ LINE_BREAK = re.compile(r"\r\n?|\n")
 
 
 class Buffer:
-    """Offsets count code points. Lines and columns count from 0."""
+    """Offsets count code points. Lines and columns count from 0, unless a method says otherwise."""
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -61,6 +61,19 @@ class Buffer:
         """The line and column of `offset`."""
         line = self.line_of(offset)
         return line, offset - self.line_start(line)
+
+    def line_number(self, offset: int) -> int:
+        """As people count, from 1."""
+        return self.line_of(offset) + 1
+
+    def place(self, offset: int) -> tuple[int, int]:
+        """The line and column as people count them, from 1."""
+        line, column = self.position(offset)
+        return line + 1, column + 1
+
+
+def count_line_breaks(text: str, end: int | None = None) -> int:
+    return text.count("\n", 0, end) + text.count("\r", 0, end) - text.count("\r\n", 0, end)
 
 
 def newline_of(text: str) -> str:

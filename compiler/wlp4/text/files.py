@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+from wlp4.text.buffer import count_line_breaks
 from wlp4.text.limits import MAX_SOURCE_SIZE
 
 # UTF-32 comes first, since its little-endian mark starts with UTF-16's.
@@ -28,6 +29,11 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 class NotTextError(ValueError):
     """The bytes are not a text that we can take. The message says why."""
+
+    def __init__(self, message: str, line: int | None = None) -> None:
+        super().__init__(message)
+        self.line = line
+        """Where reading stopped, if there were lines to count."""
 
 
 class TextFile(NamedTuple):
@@ -60,10 +66,13 @@ def read_stream(stream: BinaryIO, limit_for: Callable[[str], int] | None = None)
     """
     blocks = [stream.read(_BLOCK_SIZE)]
     encoding, mark = _detect(blocks[0][:_SAMPLE_SIZE])
-    beginning = blocks[0][len(mark) :].decode(encoding, "replace")
+    decoder = codecs.getincrementaldecoder(encoding)("replace")
+    beginning = decoder.decode(blocks[0][len(mark) :])
     limit = limit_for(beginning) if limit_for else MAX_SOURCE_SIZE
-    while len(blocks[-1]) == _BLOCK_SIZE and len(blocks) * _BLOCK_SIZE <= _most_bytes(limit):
+    length = len(beginning)
+    while len(blocks[-1]) == _BLOCK_SIZE and length <= limit:
         blocks.append(stream.read(_BLOCK_SIZE))
+        length += len(decoder.decode(blocks[-1]))
     data = b"".join(blocks)
     blocks.clear()
     return decode(data, limit)
@@ -76,8 +85,6 @@ def decode(data: bytes, limit: int = MAX_SOURCE_SIZE) -> TextFile:
     # A comment may hold anything, so a few control characters do not make a file binary.
     if len(_CONTROL.findall(sample)) > max(2, len(sample) // 20):
         raise NotTextError("it is a binary file, not text")
-    if len(data) > _most_bytes(limit):
-        raise _too_large(limit)
     body = data[len(mark) :]
     try:
         text = body.decode(encoding, "strict" if encoding == "utf-8" else "surrogatepass")
@@ -87,7 +94,8 @@ def decode(data: bytes, limit: int = MAX_SOURCE_SIZE) -> TextFile:
             raise NotTextError(f"its {encoding.upper()} text is damaged at {place}") from None
         text, encoding = codecs.charmap_decode(body, "strict", _legacy_characters())[0], _LEGACY
     if len(text) > limit:
-        raise _too_large(limit)
+        line = count_line_breaks(text, limit) + 1
+        raise NotTextError(f"it is longer than the limit of {limit:,} characters", line)
     return TextFile(text, encoding, mark)
 
 
@@ -135,11 +143,3 @@ def _detect(start: bytes) -> tuple[str, bytes]:
 def _legacy_characters() -> str:
     """Windows-1252, with its five unassigned bytes kept as control characters, as Windows does."""
     return "".join(bytes([byte]).decode(_LEGACY, "ignore") or chr(byte) for byte in range(256))
-
-
-def _most_bytes(limit: int) -> int:
-    return 4 * (limit + 1)  # In UTF-32, with its mark.
-
-
-def _too_large(limit: int) -> NotTextError:
-    return NotTextError(f"it is longer than the limit of {limit:,} characters")
