@@ -10,7 +10,7 @@ from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_EXPLAINED_SIZE
 def test_a_huge_faulty_assembly_file_is_not_analysed_line_by_line(
     wlp4, tmp_path, monkeypatch, command
 ):
-    monkeypatch.setattr(document, "parse_line", None)
+    monkeypatch.setattr(document, "read_line", None)
     (tmp_path / "p.asm").write_text("addi $1, $1, 4\n" * (MAX_EXPLAINED_SIZE // 10))
     result = wlp4(command)
     assert result.status == 1

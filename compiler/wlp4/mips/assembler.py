@@ -1,5 +1,6 @@
 """Assembly to machine code, in two passes: place the labels, then encode the words."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ from wlp4.mips.assembly import Export, Import, Instruction, Item, Label, Word
 from wlp4.mips.instructions import IMMEDIATE_RANGE, WORD_MASK, WORD_SIZE, encode
 from wlp4.mips.module import Module, Symbol
 from wlp4.text.diagnostics import quoted
+from wlp4.text.limits import MAX_DIAGNOSTICS
 
 
 class LabelProblem(NamedTuple):
@@ -20,25 +22,27 @@ class LabelProblem(NamedTuple):
 
 
 class AssemblyError(Exception):
-    def __init__(self, problems: list[LabelProblem]) -> None:
-        super().__init__(problems[0].message)
-        self.problems = problems
+    """A label is missing, repeated or out of a branch's reach."""
 
 
 def assemble(items: Sequence[Item]) -> Module:
-    """Encode items whose registers and numbers are in range.
+    """Encode items whose registers and numbers are in range. Raises `AssemblyError`."""
+    module, problems = assemble_despite_problems(items)
+    if problems:
+        raise AssemblyError(problems[0].message)
+    return module
 
-    Raises AssemblyError, with every label that is missing, repeated or out of a branch's reach.
-    """
+
+def assemble_despite_problems(items: Sequence[Item]) -> tuple[Module, list[LabelProblem]]:
+    """A label that has no value counts as 0. Of each kind of problem, only the first are kept."""
     assembler = _Assembler()
     assembler.place(items)
     words = assembler.encode()
     exports = assembler.export_table()
-    if assembler.problems:
-        raise AssemblyError(assembler.problems)
-    return Module(
+    module = Module(
         words, assembler.relocations, assembler.imports, exports, assembler.labels, assembler.code
     )
+    return module, assembler.problems
 
 
 class _Assembler:
@@ -48,6 +52,7 @@ class _Assembler:
         self.relocations: list[int] = []
         self.imports: list[Symbol] = []
         self.problems: list[LabelProblem] = []
+        self._reported: Counter[str] = Counter()
         self._defined: dict[str, Label] = {}
         self._imported: dict[str, Import] = {}
         self._exported: dict[str, Export] = {}
@@ -121,5 +126,7 @@ class _Assembler:
     def _report(
         self, code: str, name: str, what: str, item: Item, other: Item | None = None
     ) -> None:
-        message = f"the label {quoted(name)} {what}"
-        self.problems.append(LabelProblem(code, message, name, item, other))
+        if self._reported[code] < MAX_DIAGNOSTICS:
+            self._reported[code] += 1
+            message = f"the label {quoted(name)} {what}"
+            self.problems.append(LabelProblem(code, message, name, item, other))

@@ -1,16 +1,18 @@
 """Assembly text to items. Lines are independent, so an error costs only its own line."""
 
+import io
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from wlp4.mips import operands
 from wlp4.mips.assembly import Export, Import, Instruction, Item, Label, Word
 from wlp4.mips.instructions import BRANCH, OPERATIONS, Operation
 from wlp4.mips.operands import TokenError
-from wlp4.mips.scanner import rough_tokens, scan_line, token_texts
-from wlp4.text.buffer import Buffer
+from wlp4.mips.scanner import code_end, rough_tokens, span_of_token, token_texts
 from wlp4.text.diagnostics import Diagnostic, Span, quoted
 from wlp4.text.limits import MAX_DIAGNOSTICS
+
+LINK_DIRECTIVES: dict[str, type[Import | Export]] = {".import": Import, ".export": Export}
 
 _Reader = Callable[[str], int | str]
 
@@ -25,55 +27,54 @@ def parse_assembly(text: str) -> tuple[list[Item], list[Diagnostic]]:
     Comments are dropped. Reading stops at the last error that can be shown.
     """
     items: list[Item] = []
-    errors: list[_LineError] = []
-    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    for number, line in enumerate(lines, 1):
-        count = len(items)
-        try:
-            if tokens := rough_tokens(line):
-                _parse_line(tokens, number, items)
-        except _LineError:
-            del items[count:]
-            try:
-                _parse_line(token_texts(line), number, items)
-            except _LineError as error:
-                errors.append(error)
-                if len(errors) == MAX_DIAGNOSTICS:
-                    break
-    if not errors:
-        return items, []
-    buffer = Buffer(text)
-    return items, [error.diagnostic(buffer) for error in errors]
+    errors: list[Diagnostic] = []
+    start = 0
+    for number, line in enumerate(io.StringIO(text, newline=""), 1):
+        if (code := line.rstrip("\r\n")) and (error := parse_line(code, items, number)):
+            errors.append(error.shifted(start))
+            if len(errors) == MAX_DIAGNOSTICS:
+                break
+        start += len(line)
+    return items, errors
 
 
-class _LineError(Exception):
-    def __init__(self, code: str, message: str, line: int, first: int, last: int) -> None:
-        """`first` and `last` count the tokens of the line."""
-        self.code, self.message = code, message
-        self.line, self.first, self.last = line, first, last
+def parse_line(line: str, items: list[Item], origin: int | None = None) -> Diagnostic | None:
+    """Add the line's items to `items`, and give its first error, if it has one."""
+    count = len(items)
+    if not _parse_tokens(rough_tokens(line), items, origin):
+        return None
+    del items[count:]
+    fault = _parse_tokens(token_texts(line), items, origin)
+    if not fault:
+        return None
+    start, end = span_of_token(line, fault.token)
+    is_whole_rest = fault.code == "trailing-text"
+    return Diagnostic(
+        fault.code, fault.message, Span(start, code_end(line) if is_whole_rest else end)
+    )
 
-    def diagnostic(self, buffer: Buffer) -> Diagnostic:
-        tokens = scan_line(buffer.line_text(self.line - 1), buffer.line_start(self.line - 1))
-        span = Span(tokens[self.first].span.start, tokens[self.last].span.end)
-        return Diagnostic(self.code, self.message, span)
+
+class _Fault(NamedTuple):
+    code: str
+    message: str
+    token: int
 
 
-def _parse_line(tokens: list[str], line: int, items: list[Item]) -> None:
+def _parse_tokens(tokens: list[str], items: list[Item], origin: int | None) -> _Fault | None:
     """line -> LABEL* (instruction | .word value)? | .import ID | .export ID"""
-    at = 0
+    at, last = 0, len(tokens) - 1
     try:
-        while tokens[at][-1] == ":" and tokens[at] != ":":
-            items.append(Label(operands.label(tokens[at][:-1]), line))
+        while at <= last and tokens[at][-1] == ":" and tokens[at] != ":":
+            items.append(Label(operands.label(tokens[at][:-1]), origin))
             at += 1
-            if at == len(tokens):
-                return
-        name, labelled = tokens[at], at > 0
+        if at > last:
+            return None
+        name = tokens[at]
         if name not in _SYNTAX:
-            raise _unknown_name(name, tokens[at + 1 :])
-        if labelled and name in _LINKS:
+            raise _unknown_name(name, tokens[at + 1 : at + 2])
+        if at and name in LINK_DIRECTIVES:
             raise TokenError("labelled-directive", f"`{name}` needs a line to itself")
         fields: list[Any] = [0, 0, 0, 0]
-        last = len(tokens) - 1
         for step in _SYNTAX[name]:
             if at == last:
                 message = f"this line ends too soon: write `{_usage(name)}`"
@@ -85,21 +86,22 @@ def _parse_line(tokens: list[str], line: int, items: list[Item]) -> None:
                 message = f"expected `{step}`, found {quoted(tokens[at])}: write `{_usage(name)}`"
                 raise TokenError("expected-punctuation", message)
     except TokenError as error:
-        items.append(Word(0, line))
-        raise _LineError(error.code, error.message, line, at, at) from None
+        items.append(Word(0, origin))
+        return _Fault(error.code, error.message, at)
 
     if name in OPERATIONS:
-        items.append(Instruction(name, fields[0], fields[1], fields[2], fields[3], line))
+        items.append(Instruction(name, fields[0], fields[1], fields[2], fields[3], origin))
     else:
-        items.append(_LINKS.get(name, Word)(fields[0], line))
+        items.append(LINK_DIRECTIVES.get(name, Word)(fields[0], origin))
     if at < last:
         message = f"only a comment, starting with `;`, may follow `{_usage(name)}`"
-        raise _LineError("trailing-text", message, line, at + 1, last)
+        return _Fault("trailing-text", message, at + 1)
+    return None
 
 
 def _unknown_name(name: str, following: list[str]) -> TokenError:
     shown = quoted(name)
-    if following[:1] == [":"]:
+    if following == [":"]:
         return TokenError("invalid-label", f"the `:` must come directly after {shown}")
     if name.lower() in _SYNTAX:
         message = f"{shown} must be in lower case: `{name.lower()}`"
@@ -116,7 +118,7 @@ def _unknown_name(name: str, following: list[str]) -> TokenError:
 def _usage(name: str) -> str:
     if name in OPERATIONS:
         return f"{name} {OPERATIONS[name].shape}"
-    return f"{name} label" if name in _LINKS else ".word i"
+    return f"{name} label" if name in LINK_DIRECTIVES else ".word i"
 
 
 def _steps(operation: Operation) -> list[_Step]:
@@ -130,10 +132,8 @@ def _steps(operation: Operation) -> list[_Step]:
     return [fields.get(token, token) for token in token_texts(operation.shape)]
 
 
-_LINKS: dict[str, Callable[[str, int], Item]] = {".import": Import, ".export": Export}
-
 _SYNTAX: dict[str, list[_Step]] = {
     **{name: _steps(operation) for name, operation in OPERATIONS.items()},
-    **{name: [(0, operands.label)] for name in _LINKS},
+    **{name: [(0, operands.label)] for name in LINK_DIRECTIVES},
     ".word": [(0, operands.word_value)],
 }

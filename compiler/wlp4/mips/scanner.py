@@ -5,11 +5,14 @@ that the parser can name the whole of it in a message.
 """
 
 import re
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from wlp4.text.diagnostics import Span
 
-_TOKEN = re.compile(r"[$.-]?\w+:?|[^ \t\f\v]")
+_SPACES = " \t\f\v"
+_TOKEN = re.compile(rf"[$.-]?\w+:?|[^{_SPACES}]")
 
 
 class Token(NamedTuple):
@@ -33,7 +36,16 @@ def rough_tokens(line: str) -> list[str]:
     return code.replace(",", " , ").replace("(", " ( ").replace(")", " ) ").split()
 
 
-def scan_line(line: str, start: int = 0) -> list[Token]:
+def scan_line(line: str, start: int = 0) -> Iterator[Token]:
     """The same tokens with their spans, for a line that begins at the offset `start`."""
-    matches = _TOKEN.finditer(line.partition(";")[0])
-    return [Token(match[0], Span(start + match.start(), start + match.end())) for match in matches]
+    for match in _TOKEN.finditer(line.partition(";")[0]):
+        yield Token(match[0], Span(start + match.start(), start + match.end()))
+
+
+def span_of_token(line: str, index: int) -> Span:
+    return Span(*next(islice(_TOKEN.finditer(line), index, None)).span())
+
+
+def code_end(line: str) -> int:
+    """Where the line's last token ends."""
+    return len(line.partition(";")[0].rstrip(_SPACES))

@@ -1,19 +1,25 @@
 """An assembly file, kept up to date across edits."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import islice
 
-from wlp4.mips.assembler import AssemblyError, LabelProblem, assemble
-from wlp4.mips.assembly import Item, Label
-from wlp4.mips.editing.habits import line_errors
-from wlp4.mips.editing.lines import Line, parse_line
+from wlp4.mips.assembler import LabelProblem, assemble_despite_problems
+from wlp4.mips.assembly import Label
+from wlp4.mips.editing.habits import explained_errors
+from wlp4.mips.editing.lines import Line, read_line
 from wlp4.mips.editing.listing import Listing
 from wlp4.mips.editing.warnings import find_warnings
-from wlp4.mips.source import assemble_source
+from wlp4.mips.module import Module
+from wlp4.mips.parser import parse_assembly
+from wlp4.mips.source import assemble_source, label_errors
 from wlp4.text.buffer import Buffer
-from wlp4.text.diagnostics import Diagnostic, Edit, Fix, Related, Span
+from wlp4.text.diagnostics import Diagnostic, Edit, Fix, Span
 from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_EXPLAINED_SIZE, MAX_WARNINGS
 from wlp4.text.spelling import closest
+
+_MOST_COMPARISONS = 100_000
+"""Of undefined labels with defined ones, in search of what was meant."""
 
 
 class AssemblyDocument:
@@ -23,11 +29,12 @@ class AssemblyDocument:
         self.buffer = Buffer(text)
         self.disabled_warnings: frozenset[str] = frozenset()
         self._listing: Listing | None = None
+        self._parser_errors: list[Diagnostic] | None = None
 
     @property
     def listing(self) -> Listing:
         if self._listing is None:
-            self._listing = Listing(self.buffer, self._parse(range(self.buffer.line_count)))
+            self._listing = Listing(self.buffer, _read_lines(self.buffer.text))
         return self._listing
 
     @property
@@ -39,65 +46,90 @@ class AssemblyDocument:
         buffer = self.buffer
         # After a CR, the edit may split or join a CRLF.
         first = buffer.line_of(start - 1 if buffer.text[start - 1 : start] == "\r" else start)
-        stop = buffer.line_of(end) + 1
+        last = buffer.line_of(end)
         buffer.edit(start, end, text)
+        self._parser_errors = None
         if self._listing is not None:
             lines = self._listing.lines
-            added = buffer.line_count - len(lines)
-            lines[first:stop] = self._parse(range(first, stop + added))
+            new_end = buffer.line_end(last + buffer.line_count - len(lines))
+            lines[first : last + 1] = _read_lines(buffer.text[buffer.line_start(first) : new_end])
             self._listing = Listing(buffer, lines)
 
     def diagnostics(self) -> list[Diagnostic]:
-        """Errors and warnings in the order of the file, with their fixes."""
-        text = self.buffer.text
-        if len(text) > MAX_EXPLAINED_SIZE and (unexplained := assemble_source(text)[1]):
-            return unexplained
-        errors = list(islice(line_errors(self.listing), MAX_DIAGNOSTICS))
-        errors += islice(_label_errors(self.listing), MAX_DIAGNOSTICS - len(errors))
-        warnings = find_warnings(self.listing, self.disabled_warnings)
-        return sorted([*errors, *islice(warnings, MAX_WARNINGS)], key=lambda each: each.span)
+        """Errors and warnings in the order of the file. A huge file's errors have no fixes."""
+        found = self._as_assembled() if self._is_huge else self._as_listed()
+        return sorted(found, key=lambda each: each.span)
 
-    def _parse(self, numbers: range) -> list[Line]:
-        texts = [self.buffer.line_text(number) for number in numbers]
-        parsed = {text: parse_line(text) for text in set(texts)}
-        return [parsed[text] for text in texts]
+    def syntax_errors(self) -> Iterator[Diagnostic]:
+        """Those of the broken lines, with their fixes."""
+        if self.is_hopeless or (self._is_huge and not self._errors_of_parser()):
+            return iter(self._errors_of_parser())
+        return explained_errors(self.listing)
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Huge, with more broken lines than can be shown: it is neither formatted nor fixed."""
+        return self._is_huge and len(self._errors_of_parser()) == MAX_DIAGNOSTICS
+
+    @property
+    def _is_huge(self) -> bool:
+        return len(self.buffer.text) > MAX_EXPLAINED_SIZE
+
+    def _errors_of_parser(self) -> list[Diagnostic]:
+        if self._parser_errors is None:
+            self._parser_errors = parse_assembly(self.buffer.text)[1]
+        return self._parser_errors
+
+    def _as_assembled(self) -> list[Diagnostic]:
+        module, errors = assemble_source(self.buffer.text)
+        if module is None:
+            return errors
+        origins = [item.origin if item else None for item in module.items]
+        return self._warnings(module, lambda index: (origins[index] or 0) - 1)
+
+    def _as_listed(self) -> list[Diagnostic]:
+        listing = self.listing
+        module, problems = assemble_despite_problems(listing.items())
+        errors = list(islice(explained_errors(listing), MAX_DIAGNOSTICS))
+        errors += islice(_label_errors(problems, listing), MAX_DIAGNOSTICS - len(errors))
+        return errors + self._warnings(module, lambda index: listing.code[index])
+
+    def _warnings(self, module: Module, line_of_word: Callable[[int], int]) -> list[Diagnostic]:
+        def warning(index: int, code: str, message: str) -> Diagnostic:
+            number = line_of_word(index)
+            tokens = read_line(self.buffer.line_text(number)).tokens
+            span = Span(tokens[0].span.start, tokens[-1].span.end)
+            return Diagnostic(
+                code, message, span.shifted(self.buffer.line_start(number)), "warning"
+            )
+
+        wanted = (each for each in find_warnings(module) if each.code not in self.disabled_warnings)
+        return [warning(*each) for each in islice(wanted, MAX_WARNINGS)]
 
 
-def _label_errors(listing: Listing) -> Iterator[Diagnostic]:
-    for problem in dict.fromkeys(_label_problems(listing)):
-        code, message, name, item, other = problem
-        span = _span_of(listing, name, item, -1)
-        related = (Related(_span_of(listing, name, other, 0), "defined here"),) if other else ()
-        fixes: tuple[Fix, ...] = ()
-        if code == "undefined-label" and (meant := closest(name, listing.labels)):
-            message += f": did you mean `{meant}`?"
-            fixes = (Fix(f"Change to `{meant}`", (Edit(span, meant),)),)
-        yield Diagnostic(code, message, span, related=related, fixes=fixes)
+def _read_lines(text: str) -> list[Line]:
+    """Lines that are the same share one `Line`."""
+    return list(map(cache(read_line), text.replace("\r\n", "\n").replace("\r", "\n").split("\n")))
 
 
-def _label_problems(listing: Listing) -> list[LabelProblem]:
-    items: list[Item] = []
-    for number, line in enumerate(listing.lines):
-        if line.labels:
-            items += (Label(label.text, number) for label in line.labels)
-        if line.item:
-            # Only an item with a label can be blamed, so only it needs its line.
-            items.append(line.item._replace(origin=number) if line.reference else line.item)
-    try:
-        assemble(items)
-    except AssemblyError as error:
-        return [problem for problem in error.problems if _is_its_own(problem, listing)]
-    return []
+def _label_errors(problems: list[LabelProblem], listing: Listing) -> Iterator[Diagnostic]:
+    own = [problem for problem in problems if _is_its_own(problem, listing)]
+    for count, error in enumerate(label_errors(own, listing.buffer)):
+        if error.code == "undefined-label" and count * len(listing.labels) < _MOST_COMPARISONS:
+            yield _with_suggestion(error, listing)
+        else:
+            yield error
 
 
 def _is_its_own(problem: LabelProblem, listing: Listing) -> bool:
     """Not just a second word on a line that is already reported."""
     item = problem.item
-    return isinstance(item, Label) or not (item.origin is None or listing.lines[item.origin].broken)
+    return isinstance(item, Label) or not (item.origin and listing.lines[item.origin - 1].broken)
 
 
-def _span_of(listing: Listing, name: str, item: Item, occurrence: int) -> Span:
-    number = item.origin or 0
-    line = listing.lines[number]
-    tokens = line.labels if isinstance(item, Label) else line.tokens
-    return listing.place(number, [span for text, span in tokens if text == name][occurrence])
+def _with_suggestion(error: Diagnostic, listing: Listing) -> Diagnostic:
+    meant = closest(listing.buffer.text[error.span.start : error.span.end], listing.labels)
+    if meant is None:
+        return error
+    fix = Fix(f"Change to `{meant}`", (Edit(error.span, meant),))
+    return error._replace(message=f"{error.message}: did you mean `{meant}`?", fixes=(fix,))

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from itertools import groupby
+from math import ceil
 
 from wlp4.mips.assembly import Instruction
 from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.mips.editing.lines import Line
+from wlp4.mips.scanner import token_texts
 from wlp4.text.diagnostics import Edit, Span
 
 ASSEMBLY_INDENT = "    "
@@ -18,46 +20,60 @@ def format_assembly_source(
     document: AssemblyDocument, indent: str, within: Span | None = None
 ) -> list[Edit]:
     """One edit for each line that changes, among those that `within` touches."""
-    buffer = document.buffer
+    if document.is_hopeless:
+        return []
+    buffer, lines = document.buffer, document.lines
     start, end = within or (0, len(buffer.text))
     wanted = range(buffer.line_of(start), buffer.line_of(max(start, end - 1)) + 1)
     return [
         Edit(Span(buffer.line_start(number), buffer.line_end(number)), text)
-        for number, text in enumerate(_laid_out(document.lines, indent))
-        if number in wanted and text != document.lines[number].text
+        for number, text in enumerate(_laid_out(lines, _widened(indent, lines)))
+        if text != lines[number].text and number in wanted
     ]
 
 
-def _laid_out(lines: list[Line], indent: str) -> Iterator[str]:
-    # Where labels share lines with instructions, they get a column of their own.
+def _widened(indent: str, lines: list[Line]) -> str:
+    """Where labels share lines with instructions, they get a column of their own."""
     shared = (line for line in lines if line.labels and isinstance(line.item, Instruction))
-    widths = [len(_labels(line)) + 1 for line in shared]
+    widths = (len(_labels(line)) + 1 for line in shared)
     margin = max((width for width in widths if width <= 4 * _TAB_WIDTH), default=0)
-    if margin > _width(indent):
-        indent *= -(-margin // max(_width(indent), 1))
-    for _, group in groupby(lines, key=lambda line: bool(line.text.strip())):
-        paragraph = [(line, _code(line, indent)) for line in group]
-        ends = (_width(code) + 2 for line, code in paragraph if line.comment and not line.broken)
-        column = max([_COMMENT_COLUMN, *(end for end in ends if end <= 2 * _COMMENT_COLUMN)])
-        continues = False
-        for line, code in paragraph:
-            comment = line.comment.rstrip(" \t")
-            depth = _width(line.text[: len(line.text) - len(line.comment)])
-            # A comment far to the right, under another, is its second line.
-            continues = bool(comment) and bool(code or (continues and depth > _width(indent) + 8))
-            if line.broken:
-                yield line.text
-            elif continues:
-                yield code + " " * max(column - _width(code), 2) + comment
-            else:
-                yield code or (indent if depth and comment else "") + comment
+    return indent * max(ceil(margin / max(_width(indent), 1)), 1)
+
+
+def _laid_out(lines: list[Line], indent: str) -> Iterator[str]:
+    for is_paragraph, group in groupby(lines, key=lambda line: bool(line.text.strip())):
+        if is_paragraph:
+            yield from _paragraph(list(group), indent)
+        else:
+            yield from (line.text if line.broken else "" for line in group)
+
+
+def _paragraph(lines: list[Line], indent: str) -> Iterator[str]:
+    """Its comments line up."""
+    codes = ["" if line.broken else _code(line, indent) for line in lines]
+    commented = (code for line, code in zip(lines, codes, strict=True) if code and line.comment)
+    ends = (_width(code) + 2 for code in commented)
+    column = max([_COMMENT_COLUMN, *(end for end in ends if end <= 2 * _COMMENT_COLUMN)])
+    is_aligned = False
+    for line, code in zip(lines, codes, strict=True):
+        comment = line.comment
+        depth = _width(line.text.removesuffix(comment)) if comment else 0
+        has_code = bool(line.labels or line.item or line.tokens)
+        # A comment far to the right, under another, is its second line.
+        is_aligned = bool(comment) and (has_code or (is_aligned and depth > _width(indent) + 8))
+        if line.broken:
+            yield line.text
+        elif is_aligned:
+            yield code + " " * max(column - _width(code), 2) + comment.rstrip(" \t")
+        else:
+            yield code or (indent if depth else "") + comment.rstrip(" \t")
 
 
 def _code(line: Line, indent: str) -> str:
     labels = _labels(line)
-    if not line.tokens:
+    if line.item is None:
         return labels
-    name, *rest = (token.text for token in line.tokens)
+    name, *rest = token_texts(line.text[line.labels_end :])
     statement = f"{name} {''.join(rest).replace(',', ', ')}"
     if not line.has_word:
         return statement
@@ -67,7 +83,7 @@ def _code(line: Line, indent: str) -> str:
 
 
 def _labels(line: Line) -> str:
-    return " ".join(f"{label.text}:" for label in line.labels)
+    return " ".join(f"{label.text}:" for label in line.labels) if line.labels else ""
 
 
 def _width(text: str) -> int:

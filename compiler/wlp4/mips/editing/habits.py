@@ -5,7 +5,7 @@ parser still objects to is thus a fault of its own, and at the right place.
 """
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -14,14 +14,14 @@ from wlp4.mips.editing.listing import Listing
 from wlp4.mips.editing.pseudo import PSEUDO_INSTRUCTIONS, Rewriter
 from wlp4.mips.editing.registers import BY_ROLE, NAMED
 from wlp4.mips.instructions import MEMORY, OPERATIONS
-from wlp4.mips.parser import parse_assembly
+from wlp4.mips.parser import LINK_DIRECTIVES, parse_line
 from wlp4.mips.scanner import Token
 from wlp4.text.diagnostics import Diagnostic, Edit, Fix, Span, quoted
 
-_KEYWORDS = {*OPERATIONS, ".word", ".import", ".export"}
+_KEYWORDS = {*OPERATIONS, ".word", *LINK_DIRECTIVES}
 
 
-def line_errors(listing: Listing) -> Iterator[Diagnostic]:
+def explained_errors(listing: Listing) -> Iterator[Diagnostic]:
     habits = _Habits(listing)
     for number, line in enumerate(listing.lines):
         if line.broken:
@@ -34,6 +34,7 @@ class _Habits:
         self._rewriter = Rewriter(listing)
         self._renames: dict[str, Fix] = {}
         self._new_names: set[str] = set()
+        self._numbered: Counter[str] = Counter()
         self._registers: dict[str, list[Span]] = defaultdict(list)
         for number, line in enumerate(listing.lines):
             for text, span in line.tokens if line.broken else ():
@@ -43,16 +44,16 @@ class _Habits:
     def errors(self, number: int) -> Iterator[Diagnostic]:
         line = self._listing.lines[number]
         base = self._listing.buffer.line_start(number)
-        name = line.tokens[0].text.lower() if line.tokens else ""
+        name = line.mnemonic
         for label in line.labels:
             if "_" in label.text:
                 yield self._underscore(label.text, label.span.shifted(base))
         if name in SECTIONS:
             yield _section(line).shifted(base)
             return
-        if name in (".import", ".export") and len(line.tokens) == 2:
+        if name == ".import" and len(line.tokens) == 2:
             text, span = line.tokens[1]
-            if name == ".import" and "_" in text:
+            if "_" in text:
                 yield self._underscore(text, span.shifted(base))
         for text, span in line.tokens:
             if text.lower() in NAMED:
@@ -79,21 +80,12 @@ class _Habits:
             painted[span.start : span.end] = name
             message = f"{quoted(text)} must be in lower case: write `{name}`"
             yield _mended("upper-case", message, span, f"Write `{name}`", Edit(span, name))
-        if error := _punctuation(line, name):
+        if (error := _punctuation(line, name)) or (error := parse_line("".join(painted), [])):
             yield error
-        else:
-            yield from parse_assembly("".join(painted))[1]
 
     def _underscore(self, name: str, span: Span) -> Diagnostic:
         if name not in self._renames:
-            first, *rest = [part for part in re.split(r"[^A-Za-z0-9]", name) if part] or ["label"]
-            stem = first + "".join(part[0].upper() + part[1:] for part in rest)
-            stem = new = stem if NAME.fullmatch(stem) else "L" + stem
-            count = 1
-            while new in self._listing.occurrences or new in self._new_names:
-                count += 1
-                new = f"{stem}{count}"
-            self._new_names.add(new)
+            new = self._unused_name(_in_camel_case(name))
             edits = tuple(Edit(each, new) for each in self._listing.occurrences.get(name, [span]))
             # Another module knows an imported label by its old name.
             safe = self._listing.address_of(name) is not None
@@ -101,6 +93,14 @@ class _Habits:
         fix = self._renames[name]
         message = f"a label has only letters and digits: write {quoted(fix.edits[0].text)}"
         return Diagnostic("invalid-label", message, span, fixes=(fix,))
+
+    def _unused_name(self, stem: str) -> str:
+        name = stem
+        while name in self._listing.occurrences or name in self._new_names:
+            self._numbered[stem] += 1
+            name = f"{stem}{self._numbered[stem] + 1}"
+        self._new_names.add(name)
+        return name
 
     def _named_register(self, text: str, span: Span) -> Diagnostic:
         name = text.lower()
@@ -112,6 +112,12 @@ class _Habits:
             self._renames[name] = Fix(f"Write `{new}` for every `{name}`", edits, safe)
         message = f"registers have only numbers: write `{new}` for `{text}`"
         return Diagnostic("named-register", message, span, fixes=(self._renames[name],))
+
+
+def _in_camel_case(name: str) -> str:
+    first, *rest = [part for part in re.split(r"[^A-Za-z0-9]", name) if part] or ["label"]
+    joined = first + "".join(part[0].upper() + part[1:] for part in rest)
+    return joined if NAME.fullmatch(joined) else "L" + joined
 
 
 def _section(line: Line) -> Diagnostic:

@@ -1,11 +1,11 @@
 """What follows from all the lines together: addresses, labels and words, each found on demand."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from functools import cached_property
-from itertools import accumulate
 from typing import NamedTuple
 
-from wlp4.mips.assembly import Import, Instruction, Word
+from wlp4.mips.assembly import Import, Instruction, Item, Label, Word
 from wlp4.mips.editing.lines import Line
 from wlp4.mips.instructions import IMMEDIATE_RANGE, WORD_MASK, WORD_SIZE, encode
 from wlp4.text.buffer import Buffer
@@ -31,14 +31,13 @@ class Listing:
         return span.shifted(self.buffer.line_start(line))
 
     @cached_property
-    def addresses(self) -> list[int]:
-        """Of each line, for a program loaded at 0."""
-        return list(accumulate((WORD_SIZE * line.has_word for line in self.lines), initial=0))
-
-    @cached_property
     def code(self) -> list[int]:
         """The line of each word."""
         return [number for number, line in enumerate(self.lines) if line.has_word]
+
+    def address_at(self, line: int) -> int:
+        """For a program loaded at 0."""
+        return WORD_SIZE * bisect_left(self.code, line)
 
     @cached_property
     def labels(self) -> dict[str, Definition]:
@@ -46,7 +45,7 @@ class Listing:
         found: dict[str, Definition] = {}
         for number, line in enumerate(self.lines):
             for name, span in line.labels:
-                label = Definition(number, self.place(number, span), self.addresses[number])
+                label = Definition(number, self.place(number, span), self.address_at(number))
                 found.setdefault(name, label)
             if isinstance(line.item, Import):
                 name, span = line.tokens[1]
@@ -58,19 +57,24 @@ class Listing:
         """Every definition and use of each label, in order."""
         found = defaultdict(list)
         for number, line in enumerate(self.lines):
-            for name, span in filter(None, (*line.labels, line.reference)):
-                found[name].append(self.place(number, span))
+            if line.labels or line.uses_label:
+                for name, span in filter(None, (*line.labels, line.reference)):
+                    found[name].append(self.place(number, span))
         return dict(found)
+
+    def items(self) -> list[Item]:
+        """For the assembler. Only an item with a label can be blamed, so only it gets an origin."""
+        items: list[Item] = []
+        for number, line in enumerate(self.lines, 1):
+            if line.labels:
+                items += (Label(label.text, number) for label in line.labels)
+            if line.item:
+                may_be_blamed = line.broken or line.uses_label
+                items.append(line.item._replace(origin=number) if may_be_blamed else line.item)
+        return items
 
     def address_of(self, label: str) -> int | None:
         return self.labels[label].address if label in self.labels else None
-
-    def branch_offset(self, line: int, target: int | str) -> int | None:
-        """In words, for a branch on `line`; None if its label is not defined here."""
-        if isinstance(target, int):
-            return target
-        address = self.address_of(target)
-        return None if address is None else (address - self.addresses[line]) // WORD_SIZE - 1
 
     def word(self, line: int) -> int | None:
         """What the line assembles to, unless it has no word, an error or an imported label."""
@@ -79,7 +83,14 @@ class Listing:
             value = item.value
             return self.address_of(value) if isinstance(value, str) else value & WORD_MASK
         if isinstance(item, Instruction):
-            i = self.branch_offset(line, item.i)
+            i = self._branch_offset(line, item.i)
             if i is not None and i in IMMEDIATE_RANGE:
                 return encode(item.name, item.d, item.s, item.t, i)
         return None
+
+    def _branch_offset(self, line: int, target: int | str) -> int | None:
+        """In words, for a branch on `line`; None if its label is not defined here."""
+        if isinstance(target, int):
+            return target
+        address = self.address_of(target)
+        return None if address is None else (address - self.address_at(line)) // WORD_SIZE - 1

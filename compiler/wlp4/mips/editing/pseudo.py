@@ -6,8 +6,8 @@ from wlp4.mips.assembly import Export, Import, Instruction
 from wlp4.mips.editing.lines import Line
 from wlp4.mips.editing.listing import Listing
 from wlp4.mips.editing.registers import NAMED, register_number
-from wlp4.mips.instructions import WORD_SIZE
 from wlp4.mips.parser import parse_assembly
+from wlp4.mips.scanner import token_texts
 from wlp4.text.diagnostics import Edit, Fix, Span
 
 # Operands ($ for a register), and the lines that replace them. {x} is a register to spare.
@@ -71,7 +71,7 @@ class Rewriter:
     def rewrite(self, number: int) -> tuple[str, tuple[Fix, ...]]:
         """What to write for the pseudo-instruction on a line, and the fix that does it."""
         line = self._listing.lines[number]
-        name = line.tokens[0].text.lower()
+        name = line.mnemonic
         if name in _ADVICE:
             return _ADVICE[name], ()
         shape, recipe = _RECIPES[name]
@@ -104,16 +104,17 @@ class Rewriter:
         return (Edit(self._listing.place(number, Span(start, len(line.text))), text),)
 
     @cached_property
-    def register_spellings(self) -> set[str]:
-        return {t.text for line in self._listing.lines for t in line.tokens if t.text[0] == "$"}
+    def _register_spellings(self) -> set[str]:
+        codes = {line.text.removesuffix(line.comment) for line in self._listing.lines}
+        return {token for code in codes for token in token_texts(code) if token[0] == "$"}
 
     @cached_property
     def numbered_registers(self) -> set[int | None]:
-        return {register_number(t) for t in self.register_spellings if t.lower() not in NAMED}
+        return {register_number(t) for t in self._register_spellings if t.lower() not in NAMED}
 
     @cached_property
     def _spare(self) -> str:
-        used = {register_number(text) for text in self.register_spellings}
+        used = {register_number(text) for text in self._register_spellings}
         return next((f"${number}" for number in range(28, 4, -1) if number not in used), "")
 
     @cached_property
@@ -131,13 +132,12 @@ class Rewriter:
         broken_before = [0]
         for number in listing.code:
             broken_before.append(broken_before[-1] + listing.lines[number].broken)
-        for number in listing.code:
+        for after, number in enumerate(listing.code, 1):
             line = listing.lines[number]
-            if line.tokens[0].text.lower() not in ("beq", "bne") or line.reference:
+            if line.mnemonic not in ("beq", "bne") or line.uses_label:
                 continue
             if not isinstance(line.item, Instruction) or isinstance(line.item.i, str):
                 return True
-            after = listing.addresses[number] // WORD_SIZE + 1
             target = min(max(after + line.item.i, 0), len(listing.code))
             if broken_before[after] != broken_before[target]:
                 return True
@@ -148,7 +148,7 @@ class Rewriter:
         """Is `hi` or `lo` read anywhere but straight after it is set?"""
         previous = ""
         for line in self._listing.lines:
-            name = line.tokens[0].text.lower() if line.tokens else ""
+            name = line.mnemonic
             previous = "" if line.labels else previous
             if name in ("mfhi", "mflo") and not previous.startswith(("mult", "div", "mf")):
                 return True
@@ -165,7 +165,7 @@ def _fits(line: Line, shape: list[str], recipe: str) -> bool:
     for text, kind in zip(operands, shape, strict=True):
         if (kind[0] == "$") != (register_number(text) is not None):
             return False
-        if kind == "label" and not line.reference:
+        if kind == "label" and not line.uses_label:
             return False
         plain.append("$1" if kind[0] == "$" else "x" if kind == "label" else text)
     return not parse_assembly(recipe.format(*plain, x="$1").replace("/", "\n"))[1]

@@ -1,11 +1,12 @@
 """Assembly that assembles, but cannot be what was meant."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, pairwise
+from typing import NamedTuple
 
-from wlp4.mips.assembly import Export, Instruction, Word
-from wlp4.mips.editing.listing import Listing
+from wlp4.mips.assembly import Instruction, Word
 from wlp4.mips.instructions import WORD_SIZE
-from wlp4.text.diagnostics import Diagnostic, Span
+from wlp4.mips.module import Module
 
 WARNINGS: dict[str, str] = {
     "lis-without-word": "a `lis` that is not followed by a `.word`",
@@ -15,129 +16,125 @@ WARNINGS: dict[str, str] = {
     "unsaved-return-address": "a `jalr` that overwrites a `$31` that is still needed",
 }
 
-_Finding = tuple[int, str, str]
-"""A line, a code and a message."""
+_COMPUTING = ("add", "sub", "slt", "sltu", "mfhi", "mflo")
 
 
-def find_warnings(listing: Listing, disabled: frozenset[str]) -> Iterator[Diagnostic]:
-    flow = _Flow(listing)
-    for findings in (_slips(listing), _running_off(flow), _unsaved_returns(flow)):
-        for number, code, message in findings:
-            if code not in disabled:
-                tokens = listing.lines[number].tokens
-                span = Span(tokens[0].span.start, tokens[-1].span.end)
-                yield Diagnostic(code, message, listing.place(number, span), "warning")
+class Finding(NamedTuple):
+    word: int
+    """Its index in the module."""
+    code: str
+    message: str
 
 
-def _slips(listing: Listing) -> Iterator[_Finding]:
-    code = [listing.lines[number].item for number in listing.code]
-    for index, (number, item) in enumerate(zip(listing.code, code, strict=True)):
+def find_warnings(module: Module) -> Iterator[Finding]:
+    yield from _slips(module.items)
+    flow = _Flow(module)
+    yield from _running_off(flow)
+    yield from _unsaved_returns(flow)
+
+
+def _slips(code: Sequence[Instruction | Word | None]) -> Iterator[Finding]:
+    for index, (item, following) in enumerate(pairwise(chain(code, [None]))):
         if not isinstance(item, Instruction):
             continue
-        if item.name == "lis" and not (index + 1 < len(code) and isinstance(code[index + 1], Word)):
+        if item.name == "lis" and not isinstance(following, Word):
             message = "`lis` loads the next word and skips it: put a `.word` after it"
-            yield number, "lis-without-word", message
+            yield Finding(index, "lis-without-word", message)
         # `add $0, $0, $0` is the way to do nothing, `lis $0` to skip a word, and a load into `$0`
         # to drop a byte of input.
-        if _written(item) == 0 and item.name not in ("lis", "lw") and item[:4] != ("add", 0, 0, 0):
-            yield number, "write-to-zero", "`$0` is always 0, so this result is lost"
+        if item.name in _COMPUTING and item.d == 0 and item[:4] != ("add", 0, 0, 0):
+            yield Finding(index, "write-to-zero", "`$0` is always 0, so this result is lost")
         if item.name == "lw" and item.t == 0 and (item.i or item.s in (0, 29, 30)):
-            yield number, "write-to-zero", "`$0` is always 0, so the loaded word is lost"
+            yield Finding(index, "write-to-zero", "`$0` is always 0, so the loaded word is lost")
         # `1($0)` is NULL, the way to fault on purpose.
         is_access = item.name in ("lw", "sw") and (item.i, item.s) != (1, 0)
         if is_access and isinstance(item.i, int) and item.i % WORD_SIZE:
             message = f"the offset {item.i} is not a multiple of 4: offsets count bytes, not words"
-            yield number, "unaligned-offset", message
-
-
-def _written(instruction: Instruction) -> int | None:
-    if instruction.name == "lw":
-        return instruction.t
-    writes = instruction.name in ("add", "sub", "slt", "sltu", "mfhi", "mflo", "lis")
-    return instruction.d if writes else None
+            yield Finding(index, "unaligned-offset", message)
 
 
 class _Flow:
     """Where control can go, by the index of each word. It is lost at data and at broken lines."""
 
-    def __init__(self, listing: Listing) -> None:
-        self.listing = listing
-        items = (listing.lines[number].item for number in listing.code)
-        self.code = [item if isinstance(item, Instruction) else None for item in items]
-        taken = [line.item.name for line in listing.lines if isinstance(line.item, Export)]
-        for index, instruction in enumerate(self.code):
-            if instruction and instruction.name == "jalr":
-                taken += self._label_loaded_before(index, instruction.s)
-        addresses = (listing.address_of(name) for name in taken)
-        self.entries = [0, *(address // WORD_SIZE for address in addresses if address is not None)]
+    def __init__(self, module: Module) -> None:
+        self._module = module
+        self.size = len(module.items)
+        called = [self._label_loaded_before(index, call.s) for index, call in self.every("jalr")]
+        addresses = [module.labels[name] for name in called if name in module.labels]
+        addresses += (address for _, address in module.exports)
+        self.entries = [0, *(address // WORD_SIZE for address in addresses)]
 
     def at(self, index: int) -> Instruction | None:
-        return self.code[index] if 0 <= index < len(self.code) else None
+        item = self._module.items[index] if 0 <= index < self.size else None
+        return item if isinstance(item, Instruction) else None
+
+    def every(self, name: str) -> Iterator[tuple[int, Instruction]]:
+        for index, item in enumerate(self._module.items):
+            if isinstance(item, Instruction) and item.name == name:
+                yield index, item
 
     def successors(self, index: int) -> list[int]:
-        match self.at(index):
-            case None | Instruction("jr"):
-                return []
-            case Instruction("lis"):
-                return [index + 2]
-            case Instruction("beq" | "bne" as name, _, s, t, i):
-                offset = self.listing.branch_offset(self.listing.code[index], i)
-                target = [] if offset is None else [index + 1 + offset]
-                if s == t:
-                    return target if name == "beq" else [index + 1]
-                return [index + 1, *target]
-        return [index + 1]
+        instruction = self.at(index)
+        if instruction is None or instruction.name == "jr":
+            return []
+        name, _, s, t, i, _ = instruction
+        if name not in ("beq", "bne"):
+            return [index + 2 if name == "lis" else index + 1]
+        if isinstance(i, int):
+            target = [index + 1 + i]
+        else:
+            labels = self._module.labels
+            target = [labels[i] // WORD_SIZE] if i in labels else []
+        if s == t:
+            return target if name == "beq" else [index + 1]
+        return [index + 1, *target]
 
-    def reach(self, starts: list[int], stops: frozenset[int] = frozenset()) -> set[int]:
-        """The words that can run after `starts`, going no further than any of `stops`."""
-        seen = set(starts)
-        pending = list(seen)
-        while pending:
-            if (index := pending.pop()) not in stops:
-                new = [each for each in self.successors(index) if each not in seen]
-                seen.update(new)
-                pending += new
-        return seen
-
-    def _label_loaded_before(self, index: int, register: int) -> list[str]:
+    def _label_loaded_before(self, index: int, register: int) -> str:
         load = self.at(index - 2)
         if load and load.name == "lis" and load.d == register:
-            word = self.listing.lines[self.listing.code[index - 1]].item
+            word = self._module.items[index - 1]
             if isinstance(word, Word) and isinstance(word.value, str):
-                return [word.value]
-        return []
+                return word.value
+        return ""
 
 
-def _running_off(flow: _Flow) -> Iterator[_Finding]:
-    end = len(flow.code)
-    last = [index for index in flow.reach(flow.entries) if end in flow.successors(index)]
-    if last:
-        message = "the program can run past its end from here: finish it with `jr $31`"
-        yield flow.listing.code[max(last)], "runs-off-end", message
+def _reach(starts: Iterable[int], following: Callable[[int], Iterable[int]]) -> set[int]:
+    seen = set(starts)
+    pending = list(seen)
+    while pending:
+        for index in following(pending.pop()):
+            if index not in seen:
+                seen.add(index)
+                pending.append(index)
+    return seen
 
 
-def _unsaved_returns(flow: _Flow) -> Iterator[_Finding]:
+def _running_off(flow: _Flow) -> Iterator[Finding]:
+    reached = _reach(flow.entries, flow.successors)
+    if flow.size in reached:
+        last = [index for index in reached if flow.size in flow.successors(index)]
+        if last:
+            message = "the program can run past its end from here: finish it with `jr $31`"
+            yield Finding(max(last), "runs-off-end", message)
+
+
+def _unsaved_returns(flow: _Flow) -> Iterator[Finding]:
     """Calls reached before anything has read `$31`, in code that goes on to return through it."""
-    code = [(index, each) for index, each in enumerate(flow.code) if each]
-    calls = frozenset(index for index, each in code if each.name == "jalr")
-    if not calls:
+    calls = {index for index, _ in flow.every("jalr")}
+
+    def while_unsaved(index: int) -> list[int]:
+        each = flow.at(index)
+        saves = each is not None and (each.s == 31 or (each.t == 31 and each.name != "lw"))
+        return [] if saves or index in calls else flow.successors(index)
+
+    unsaved = calls & _reach(flow.entries, while_unsaved) if calls else calls
+    if not unsaved:
         return
-    saves = frozenset(
-        index
-        for index, each in code
-        if each.name != "jalr" and (each.s == 31 or (each.t == 31 and each.name != "lw"))
-    )
-    unsaved = calls & flow.reach(flow.entries, calls | saves)
     before: dict[int, list[int]] = {}
-    for index, _ in code if unsaved else ():
+    for index in _reach(unsaved, flow.successors):
         for successor in flow.successors(index):
             before.setdefault(successor, []).append(index)
-    pending = [index for index, each in code if each.name == "jr" and each.s == 31]
-    returning: set[int] = set()
-    while pending:
-        if (index := pending.pop()) not in returning:
-            returning.add(index)
-            pending += before.get(index, ())
-    for index in sorted(unsaved & returning):
+    returns = (index for index, jump in flow.every("jr") if jump.s == 31)
+    for index in sorted(unsaved & _reach(returns, lambda index: before.get(index, ()))):
         message = "`jalr` overwrites `$31`, which is not saved: store it first, and load it after"
-        yield flow.listing.code[index], "unsaved-return-address", message
+        yield Finding(index, "unsaved-return-address", message)

@@ -48,7 +48,7 @@ def _mnemonic(document: AssemblyDocument, word: Word) -> Hover:
     code, notes = [f"{form.usage}  ; {form.meaning}"], []
     if form.shape == "label":
         return Hover(word.span, code[0])
-    address, encoded = document.listing.addresses[line], document.listing.word(line)
+    address, encoded = document.listing.address_at(line), document.listing.word(line)
     if encoded is None:
         return Hover(word.span, code[0], f"At address {address:#010x}")
     if word.text != ".word" and (decoded := decode(encoded)):

@@ -1,0 +1,72 @@
+"""Work that is left undone, so that a large file costs little for each line."""
+
+import pytest
+
+from wlp4.mips.editing import document, fixing, lines
+from wlp4.mips.editing.document import AssemblyDocument
+from wlp4.mips.editing.fixing import fix_assembly
+from wlp4.mips.editing.formatter import format_assembly_source
+from wlp4.text.limits import MAX_DIAGNOSTICS
+
+
+@pytest.fixture
+def all_are_huge(monkeypatch):
+    monkeypatch.setattr(document, "MAX_EXPLAINED_SIZE", 0)
+
+
+def calls_of(monkeypatch, module, name):
+    calls, real = [], getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *given: calls.append(given) or real(*given))
+    return calls
+
+
+def test_a_huge_file_has_the_same_warnings_and_reads_only_their_lines(monkeypatch):
+    text = "; start\n\nlis $1\n.word f\njalr $1\n jr $31\nf: lw $3, 1($1)\nadd $0, $1, $2\n"
+    expected = AssemblyDocument(text).diagnostics()
+    monkeypatch.setattr(document, "MAX_EXPLAINED_SIZE", 0)
+    read = calls_of(monkeypatch, document, "read_line")
+    assert AssemblyDocument(text).diagnostics() == expected
+    assert len(read) == len(expected) == 4
+
+
+@pytest.mark.usefixtures("all_are_huge")
+def test_a_hopeless_file_is_neither_formatted_nor_fixed_until_it_is_mended():
+    text = "jr  $31\n" + "nop\n" * MAX_DIAGNOSTICS
+    hopeless = AssemblyDocument(text)
+    assert format_assembly_source(hopeless, "") == []
+    assert fix_assembly(text) == (text, [])
+    hopeless.edit(len(text) - 4, len(text), "")
+    assert len(format_assembly_source(hopeless, "")) == 1
+    assert len(fix_assembly(hopeless.buffer.text)[1]) == MAX_DIAGNOSTICS - 1
+
+
+def test_checking_and_formatting_keep_no_tokens_of_sound_lines(monkeypatch):
+    scans = calls_of(monkeypatch, lines, "scan_line")
+    sound = AssemblyDocument("".join(f".word {n} ; c\n" for n in range(50)))
+    assert sound.diagnostics() == []
+    assert len(format_assembly_source(sound, "    ")) == 50
+    assert scans == []
+
+
+def test_a_line_of_noise_has_one_error_and_no_tokens():
+    noise = AssemblyDocument("add " + "$t0," * 1000)
+    assert [error.span for error in noise.diagnostics()] == [(4, 7)]
+    assert noise.lines[0].tokens == ()
+
+
+def test_the_search_for_what_was_meant_is_bounded(monkeypatch):
+    monkeypatch.setattr(document, "_MOST_COMPARISONS", 100)
+    text = "".join(f"label{n}: .word lable{n}\n" for n in range(50))
+    assert [bool(each.fixes) for each in AssemblyDocument(text).diagnostics()].count(True) == 2
+
+
+def test_a_rename_that_must_wait_is_tried_once_a_round(monkeypatch):
+    claims = calls_of(monkeypatch, fixing, "_claim")
+    fixed, _ = fix_assembly("jr $t0$t1\n" + "jr $t1\n" * 50)
+    assert "$t" not in fixed
+    assert len(claims) == 3
+
+
+@pytest.mark.parametrize("name", ["/", "#", ":", "$1", "a"])
+def test_any_token_before_a_detached_colon_can_be_reported_twice(name):
+    assert len(AssemblyDocument(f"{name} :\n{name} :\n").diagnostics()) >= 2
