@@ -14,6 +14,7 @@ from pathlib import Path
 
 import psutil
 
+SERVER = [sys.executable, "-m", "wlp4_server"]
 PROCEDURE = """\
 int step{n}(int* a, int n) {{
   int total = {n};
@@ -55,11 +56,12 @@ def one_procedure(lines: int) -> str:
 class Session:
     """Just enough of an editor, so that next to no time is spent on this side."""
 
-    def __init__(self, command: list[str], path: Path, language: str) -> None:
+    def __init__(self, command: list[str], path: Path, language: str, capabilities: object) -> None:
         pipe = subprocess.PIPE
         self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
         self.uri, self.language, self.version = path.as_uri(), language, 0
-        self.send("initialize", {"processId": None, "rootUri": None, "capabilities": {}}, id=1)
+        params = {"processId": None, "rootUri": None, "capabilities": capabilities}
+        self.send("initialize", params, id=1)
         self.receive()
         self.send("initialized", {})
         time.sleep(0.5)
@@ -85,10 +87,13 @@ class Session:
         errors = sum(each["severity"] == 1 for each in found["diagnostics"])
         return (time.perf_counter() - start) * 1000, errors
 
-    def open(self, text: str) -> float:
+    def open(self, text: str) -> tuple[float, int]:
         self.version += 1
         item = {"uri": self.uri, "languageId": self.language, "version": self.version, "text": text}
-        elapsed, errors = self.timed("textDocument/didOpen", {"textDocument": item})
+        return self.timed("textDocument/didOpen", {"textDocument": item})
+
+    def open_valid(self, text: str) -> float:
+        elapsed, errors = self.open(text)
         assert errors == 0
         return elapsed
 
@@ -118,12 +123,12 @@ class Session:
 
 
 def start_ours(folder: Path) -> Session:
-    return Session([sys.executable, "-m", "wlp4_server"], folder / "a.wlp4", "wlp4")
+    return Session(SERVER, folder / "a.wlp4", "wlp4", {})
 
 
 def start_clangd(folder: Path) -> Session:
     clangd = shutil.which("clangd", path=Path(sys.executable).parent) or "clangd"
-    return Session([clangd, "--background-index=false", "--log=error"], folder / "a.c", "c")
+    return Session([clangd, "--background-index=false", "--log=error"], folder / "a.c", "c", {})
 
 
 def statement_lines(text: str, count: int) -> list[int]:
@@ -138,7 +143,7 @@ def row(what: str, ours: float, theirs: float) -> None:
 
 def compare(name: str, text: str, rounds: int, folder: Path) -> None:
     both = [start_ours(folder), start_clangd(folder)]
-    row(f"{name}: open", *(session.open(text) for session in both))
+    row(f"{name}: open", *(session.open_valid(text) for session in both))
     for edit in EDITS:
         lines = statement_lines(text, rounds)
         medians = [statistics.median(s.type_and_undo(line, edit) for line in lines) for s in both]
@@ -150,7 +155,7 @@ def compare(name: str, text: str, rounds: int, folder: Path) -> None:
 def memory(folder: Path) -> None:
     text = many_procedures(100_000)
     ours, clangd = start_ours(folder), start_clangd(folder)
-    ours.open(text), clangd.open(text)
+    ours.open_valid(text), clangd.open_valid(text)
     print(f"\n100,000 lines: {ours.megabytes():.0f} MB; clangd {clangd.megabytes():.0f} MB")
     clangd.close()
     for _ in range(2):

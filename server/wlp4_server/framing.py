@@ -36,6 +36,17 @@ def batches(chunks: Iterable[bytes]) -> Iterator[list[bytes]]:
             yield bodies
 
 
+def take_stdin() -> int:
+    """Keep stdin for the protocol alone, under the descriptor that this gives.
+
+    On Windows, loading a library that looks at stdin hangs while another thread is reading it.
+    """
+    descriptor, nothing = os.dup(sys.stdin.fileno()), os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, sys.stdin.fileno())
+    os.close(nothing)
+    return descriptor
+
+
 def take_stdout() -> BinaryIO:
     """Keep stdout for the protocol alone: whatever else is printed goes to stderr."""
     output = os.fdopen(os.dup(sys.stdout.fileno()), "wb")

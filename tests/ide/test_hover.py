@@ -57,6 +57,10 @@ def test_a_procedure_shows_the_comment_directly_above_it(newline):
     check_hover(marked.replace("\n", newline), "int sum(int* p, int n)", "Adds up\n  n items.")
 
 
+def test_a_comment_after_a_byte_order_mark():
+    check_hover("\ufeff// One.\nint «‸f»() { return 1; }" + in_wain("return b;"), "int f()", "One.")
+
+
 def test_a_comment_about_other_code_is_left_out():
     wain = in_wain("return b;")
     check_hover("int f() { return 1; } // f\nint «‸g»() { return 1; }" + wain, "int g()")

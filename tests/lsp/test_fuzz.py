@@ -31,13 +31,8 @@ PIECES = (
     "0x",
     "",
 )
-INVALID_REQUEST, INVALID_PARAMS, CANCELLED, MODIFIED, FAILED = (
-    -32600,
-    -32602,
-    -32800,
-    -32801,
-    -32803,
-)
+INVALID_REQUEST, NOT_FOUND, INVALID_PARAMS = -32600, -32601, -32602
+CANCELLED, MODIFIED, FAILED = -32800, -32801, -32803
 
 
 class Fuzzer:
@@ -191,7 +186,8 @@ def test_code_action_kinds_that_are_not_strings(fuzzer):
 def test_a_notification_sent_as_a_request_is_refused(fuzzer):
     notification = opening("untitled:asked", VALID)
     requests = [(notification["method"], notification["params"]), ("$/cancelRequest", {"id": "x"})]
-    assert [each["error"]["code"] for each in fuzzer.exchange(requests)] == [INVALID_REQUEST] * 2
+    codes = [each["error"]["code"] for each in fuzzer.exchange(requests)]
+    assert codes == [INVALID_REQUEST, NOT_FOUND], "the protocol names the code for `$/`"
 
 
 def test_a_cancelled_request_is_answered_once(fuzzer):

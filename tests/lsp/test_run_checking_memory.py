@@ -24,3 +24,18 @@ async def test_a_finding_shows_until_the_next_edit(vscode, index, status, code, 
     assert shown.related_information[0].location.range.start.line == 2
     vscode.change(uri, (None, TEXT + "\n"))
     assert not (await vscode.diagnosed(uri)).diagnostics
+
+
+async def test_a_leak_that_was_foreseen_shows_once(vscode):
+    uri = vscode.open(
+        "int unused(int* p) {\n  p = new int[1]; p = NULL; return 0;\n}\n"
+        "int wain(int a, int b) {\n  int* p = NULL;\n  p = new int[2];\n  p = NULL;\n  return 0;\n}"
+    )
+
+    async def leak_lines():
+        shown = (await vscode.diagnosed(uri)).diagnostics
+        return [each.range.start.line + 1 for each in shown if each.code == "memory-leak"]
+
+    assert await leak_lines() == [2, 6]
+    await vscode.command("wlp4.run", {"uri": uri, "args": [0, 0], "checkMemory": True})
+    assert await leak_lines() == [2, 7], "the run says where the last pointer was lost"

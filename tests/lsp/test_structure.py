@@ -77,8 +77,11 @@ async def test_selection_in_a_sum_of_50000_terms(minimal):
 
 
 def test_workspace_symbols(tmp_path):
+    folder = tmp_path / "C# 100%25"
+    folder.mkdir()
+
     def save(name, procedure, encoding="utf-8", padding=0):
-        path = tmp_path / name
+        path = folder / name
         path.parent.mkdir(exist_ok=True)
         path.write_text(f"int {procedure}() {{ return 1; }}{' ' * padding}", encoding)
         return path
@@ -90,9 +93,9 @@ def test_workspace_symbols(tmp_path):
     first, second = save("a b.wlp4", "slowSum"), save("sub/b.wlp4", "sum", "utf-16")
     save(".git/c.wlp4", "sumHidden")
     save("large.wlp4", "sumLarge", padding=LARGEST_FILE)
-    (tmp_path / "binary.wlp4").write_bytes(bytes(range(32)) * 9)
+    (folder / "binary.wlp4").write_bytes(bytes(range(32)) * 9)
     with wired() as wire:
-        wire.initialize(workspaceFolders=[{"uri": tmp_path.as_uri(), "name": "work"}])
+        wire.initialize(workspaceFolders=[{"uri": folder.as_uri(), "name": "work"}])
         assert search() == ["sum", "slowSum"]
         before = first.stat()
         os.utime(save(first.name, "fastSum"), ns=(before.st_atime_ns, before.st_mtime_ns))

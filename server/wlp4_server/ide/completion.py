@@ -12,6 +12,7 @@ from wlp4.text.diagnostics import Span
 from wlp4_server.ide.built_ins import BUILT_INS
 from wlp4_server.ide.describe import comment_above, signature
 from wlp4_server.ide.expected_type import expected_type
+from wlp4_server.ide.matching import match_rank
 from wlp4_server.ide.phrase import (
     after_missing_semicolon,
     open_brackets,
@@ -158,7 +159,7 @@ def _variables(scope: Scope, dialect: str) -> list[Completion]:
 
 def _procedures(document: Document, scope: Scope, typed: Span) -> Iterator[Completion]:
     """Those that may be called here. Where they are too many, only those that match the word."""
-    letters = document.buffer.text[typed.start : typed.end].lower()
+    word = document.buffer.text[typed.start : typed.end]
     are_many = document.source.chunk_at(typed.start).index >= MOST_PROCEDURES
     taken = set(scope.variables)
     for located in document.procedures():
@@ -167,24 +168,17 @@ def _procedures(document: Document, scope: Scope, typed: Span) -> Iterator[Compl
             return
         if name.kind != ID or not name.text or name.text in taken:
             continue
-        if not are_many or _has_in_order(name.text.lower(), letters):
+        if not are_many or match_rank(word, name.text) is not None:
             taken.add(name.text)
             yield _procedure(document, located)
-
-
-def _has_in_order(name: str, letters: str) -> bool:
-    rest = iter(name)
-    return all(letter in rest for letter in letters)
 
 
 def _procedure(document: Document, located: Located) -> Completion:
     procedure = located.procedure
     name = procedure.name.text
     snippet = _call(name, [parameter.name.text for parameter in procedure.parameters])
-    detail, comment = (
-        signature(procedure, document.dialect),
-        comment_above(document.buffer, located),
-    )
+    detail = signature(procedure, document.dialect)
+    comment = comment_above(document.buffer, located)
     return Completion(name, "procedure", snippet, detail, comment, Type.INT)
 
 

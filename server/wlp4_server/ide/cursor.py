@@ -1,6 +1,5 @@
 """What is at an offset: a name and what it refers to, or an expression."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from wlp4.semantics.document import Document, Located
@@ -50,15 +49,6 @@ def expression_at(document: Document, offset: int) -> tuple[Span, Expression] | 
         case owner, Expression() as expression:
             return expression.span.shifted(owner.base), expression
     return None
-
-
-def statements_in(root: Node) -> Iterator[Node]:
-    """As `walk`, but quicker, since it leaves out expressions."""
-    pending = [root]
-    while pending:
-        node = pending.pop()
-        yield node
-        pending += [each for each in reversed(node.children()) if not isinstance(each, Expression)]
 
 
 def _occurrence_over(document: Document, offset: int) -> Occurrence | None:

@@ -7,6 +7,7 @@ from wlp4.syntax.tree import Procedure, Variable
 from wlp4.text.buffer import Buffer
 
 _LONGEST_EXCERPT = 60
+_BLANK = re.compile(r"\s*")
 
 
 def declaration(variable: Variable, dialect: str) -> str:
@@ -20,12 +21,13 @@ def signature(procedure: Procedure, dialect: str) -> str:
 
 def comment_above(buffer: Buffer, located: Located) -> str:
     """The `//` lines directly above a procedure, without their slashes."""
-    line, column = buffer.position(located.base + located.procedure.first.start)
-    if buffer.line_text(line)[:column].strip():
+    start = located.base + located.procedure.first.start
+    line = buffer.line_of(start)
+    if not _BLANK.fullmatch(buffer.text, buffer.line_start(line), start):
         return ""  # It shares its line with earlier code, and the comment is about that.
     lines = []
     for above in range(line - 1, -1, -1):
-        text = buffer.line_text(above).strip()
+        text = buffer.line_text(above).removeprefix("\ufeff").strip()
         if not text.startswith("//"):
             break
         lines.append(text.lstrip("/").removeprefix(" "))

@@ -13,15 +13,15 @@ _SAME_ON_BOTH_SIDES = COMPARISONS | {"="}
 def expected_type(document: Document, phrase: list[Token], variables: dict[str, Variable]) -> Type:
     """UNKNOWN where either would do."""
     # The brackets around the cursor, from the inside out, until one of them decides.
-    for bracket in [*reversed(open_brackets(phrase)), None]:
-        item = phrase[bracket.item_start :] if bracket else phrase
-        if wanted := _wanted_by_operator(item, variables):
+    end = len(phrase)
+    for bracket in reversed(open_brackets(phrase)):
+        wanted = _wanted_by_operator(phrase[bracket.item_start : end], variables)
+        if wanted := wanted or _wanted_by_bracket(document, phrase, bracket):
             return wanted
-        if bracket:
-            if wanted := _wanted_by_bracket(document, phrase, bracket):
-                return wanted
-            phrase = phrase[: bracket.opening]
-    first = phrase[0].kind if phrase else ""
+        end = bracket.opening
+    if wanted := _wanted_by_operator(phrase[:end], variables):
+        return wanted
+    first = phrase[0].kind if end else ""
     return {"return": Type.INT, "delete": Type.POINTER}.get(first, Type.UNKNOWN)
 
 

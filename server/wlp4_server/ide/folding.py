@@ -8,7 +8,7 @@ from wlp4.semantics.document import Document
 from wlp4.syntax.tokens import BLOCK_COMMENT
 from wlp4.syntax.tree import Block
 from wlp4.text.buffer import Buffer
-from wlp4_server.ide.cursor import statements_in
+from wlp4_server.ide.walks import statements_in
 
 _COMMENT_RUN = re.compile(
     r"(?<![^\r\n])[ \t\ufeff]*+//[^\r\n]*+(?:(?:\r\n?|\n)[ \t]*+//[^\r\n]*+)+"
@@ -35,10 +35,9 @@ def _blocks(document: Document) -> Iterator[Fold]:
     buffer = document.buffer
     for procedure, base in document.procedures():
         for node in statements_in(procedure):
-            if isinstance(node, Block):
+            if isinstance(node, Block) and node.first.kind == "{":
                 end = node.last.start if node.last.kind == "}" else node.last.end
-                if node.first.kind == "{":
-                    yield _fold(buffer, base + node.first.start, base + end)
+                yield _fold(buffer, base + node.first.start, base + end)
 
 
 def _comments(document: Document) -> Iterator[Fold]:

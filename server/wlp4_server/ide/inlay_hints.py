@@ -7,7 +7,7 @@ from typing import NamedTuple
 from wlp4.semantics.document import Document
 from wlp4.syntax.tree import AddressOf, Call, Dereference, Expression, Name, Parenthesized
 from wlp4.text.diagnostics import Span
-from wlp4_server.ide.visible import chunks_in, nodes_in
+from wlp4_server.ide.walks import chunks_in, nodes_in
 
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[0-9]+")
 

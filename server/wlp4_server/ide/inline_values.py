@@ -3,7 +3,7 @@
 from wlp4.semantics.document import Document
 from wlp4.syntax.tree import Name, Variable
 from wlp4.text.diagnostics import Span
-from wlp4_server.ide.visible import nodes_in
+from wlp4_server.ide.walks import nodes_in
 
 
 def inline_values(document: Document, visible: Span, stopped: int) -> list[Span]:

@@ -1,12 +1,13 @@
-"""The symbols that a document declares, and the search among them."""
+"""The symbols that a document declares."""
 
 from typing import Literal, NamedTuple
 
 from wlp4.semantics.document import Document, Located
 from wlp4.syntax.tree import Variable
 from wlp4.text.diagnostics import Span
-from wlp4_server.ide.cursor import Symbol, statements_in
+from wlp4_server.ide.cursor import Symbol
 from wlp4_server.ide.describe import signature
+from wlp4_server.ide.walks import statements_in
 
 
 class Entry(NamedTuple):
@@ -40,15 +41,6 @@ def top_level(document: Document) -> list[Entry]:
 
 def procedure_entry(document: Document, owner: Located) -> Entry:
     return _entry(Symbol(owner), signature(owner.procedure, document.dialect))
-
-
-def match_rank(query: str, name: str) -> int | None:
-    """Lower is better. None unless `name` has the query's letters in order, in either case."""
-    query, name = query.strip().lower(), name.lower()
-    letters = iter(name)
-    if not all(letter in letters for letter in query):
-        return None
-    return [name == query, name.startswith(query), query in name, True].index(True)
 
 
 def _entry(symbol: Symbol, detail: str) -> Entry:

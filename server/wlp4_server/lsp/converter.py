@@ -9,20 +9,37 @@ from pygls.protocol import default_converter
 
 from wlp4_server.lsp.positions import read_position
 
+_ENUMERATIONS_IN_REQUESTS = (
+    types.CodeActionTriggerKind,
+    types.CompletionTriggerKind,
+    types.DiagnosticSeverity,
+    types.DiagnosticTag,
+    types.SignatureHelpTriggerKind,
+)
+
 
 def make_converter() -> Converter:
     converter: Converter = default_converter()  # type: ignore[no-untyped-call]
     converter.register_structure_hook(types.Position, lambda data, _: read_position(data))
     # lsprotocol lets a value of any type through as a kind.
     converter.register_structure_hook(types.CodeActionKind | str, lambda kind, _: str(kind))
+    converter.register_structure_hook(str, _only_string)
+    # The protocol asks a server to keep a value that it does not know, and not to fail on it.
+    for enumeration in _ENUMERATIONS_IN_REQUESTS:
+        converter.register_structure_hook(enumeration, lambda value, _: int(value))
+        converter.register_unstructure_hook(enumeration, int)
     return converter
 
 
-def understood_initialize(converter: Converter, params: object) -> object:
-    """Leave out what lsprotocol would refuse, such as a kind from a later protocol.
+def _only_string(value: object, kind: type[str]) -> str:
+    """cattrs would turn a text of null into "None". `kind` may be an enumeration."""
+    if not isinstance(value, str):
+        raise TypeError
+    return kind(value)
 
-    The protocol asks a server to pass over values that it does not know.
-    """
+
+def understood_initialize(converter: Converter, params: object) -> object:
+    """Leave out what lsprotocol would refuse, such as a kind from a later protocol."""
 
     def accepts(fields: Any) -> bool:
         try:

@@ -1,7 +1,7 @@
 """Publishes diagnostics. This runs for every keystroke, so it builds plain JSON data."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from lsprotocol import types
@@ -13,6 +13,7 @@ from wlp4_server.lsp.store import OpenDocument
 
 logger = logging.getLogger(__name__)
 
+_RELATED_INFORMATION = "text_document.publish_diagnostics.related_information"
 _SEVERITIES = {
     "error": types.DiagnosticSeverity.Error.value,
     "warning": types.DiagnosticSeverity.Warning.value,
@@ -39,7 +40,7 @@ def _params(server: Server, uri: str) -> dict[str, Any]:
     if document is None:
         return {"uri": uri, "diagnostics": []}
     try:
-        diagnostics = (*document.analysis.diagnostics(), *document.run_diagnostics)
+        diagnostics = _merged(document.analysis.diagnostics(), document.run_diagnostics)
         found = [_plain(server, document, each) for each in diagnostics]
     except Exception as error:
         # A fault of ours must neither end the session nor pass the file off as correct.
@@ -47,6 +48,19 @@ def _params(server: Server, uri: str) -> dict[str, Any]:
         message = f"wlp4 failed to check this file ({type(error).__name__}); please report it"
         found = [_plain(server, document, Diagnostic("internal-error", message, Span(0, 0)))]
     return {"uri": uri, "version": document.version, "diagnostics": found}
+
+
+def _merged(foreseen: list[Diagnostic], met: Sequence[Diagnostic]) -> list[Diagnostic]:
+    """What a run has `met` takes the place of the warning that foresaw it, since it says more."""
+    places = [
+        (each.code, span) for each in met for span in (each.span, *(r.span for r in each.related))
+    ]
+
+    def was_met(warning: Diagnostic) -> bool:
+        start = warning.span.start
+        return any(code == warning.code and span.start <= start < span.end for code, span in places)
+
+    return [*(each for each in foreseen if not was_met(each)), *met]
 
 
 def _plain(server: Server, document: OpenDocument[Any], diagnostic: Diagnostic) -> dict[str, Any]:
@@ -60,7 +74,7 @@ def _plain(server: Server, document: OpenDocument[Any], diagnostic: Diagnostic) 
     }
     if diagnostic.code in UNNECESSARY and _fades_unnecessary(server):
         plain["tags"] = [types.DiagnosticTag.Unnecessary.value]
-    if diagnostic.related and server.client.related_information:
+    if diagnostic.related and server.client.announced(_RELATED_INFORMATION):
         plain["relatedInformation"] = [
             {
                 "location": {"uri": document.uri, "range": positions.plain_range(span)},

@@ -38,6 +38,8 @@ async def _handle_messages(server: Server, input_descriptor: int) -> None:
         with contextlib.suppress(RuntimeError):  # The loop closes first after `exit`.
             with contextlib.suppress(OSError):
                 for bodies in read_batches(input_descriptor):
+                    for body in bodies:
+                        server.protocol.look_ahead(body)
                     inbox.extend(bodies)
                     wake()
             inbox.append(None)

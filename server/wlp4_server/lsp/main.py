@@ -7,7 +7,7 @@ import sys
 from typing import BinaryIO
 
 from wlp4 import __version__
-from wlp4_server.framing import take_stdout
+from wlp4_server.framing import take_stdin, take_stdout
 
 
 def main() -> int:
@@ -24,19 +24,15 @@ def main() -> int:
         print("wlp4-lsp is meant to be started by an editor. Ctrl-C ends it.", file=sys.stderr)
     logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(name)s: %(message)s")
     try:
-        return _serve(take_stdout())
+        return _serve(take_stdin(), take_stdout())
     except KeyboardInterrupt:
         return 130
 
 
-def _serve(output: BinaryIO) -> int:
+def _serve(input_descriptor: int, output: BinaryIO) -> int:
     gc.disable()  # From here on collector.py decides when to collect.
     # Imported late: pygls takes half a second, which `--version` need not wait for.
-    from wlp4_server.lsp.features import GROUPS
+    from wlp4_server.lsp.features import make_server
     from wlp4_server.lsp.loop import serve
-    from wlp4_server.lsp.server import Server
 
-    server = Server()
-    for group in GROUPS:
-        group.register(server)
-    return serve(server, sys.stdin.fileno(), output)
+    return serve(make_server(), input_descriptor, output)

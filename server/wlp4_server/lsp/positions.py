@@ -3,7 +3,7 @@
 Offsets count code points. Columns count code units of the encoding agreed with the editor.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from lsprotocol import types
 
@@ -11,6 +11,7 @@ from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import Span
 
 _LARGEST_COORDINATE = 2**31 - 1
+_STRIDE = 512
 _CODEC_AND_UNIT_SIZE = {
     "utf-8": ("utf-8", 1),
     "utf-16": ("utf-16-le", 2),
@@ -18,9 +19,14 @@ _CODEC_AND_UNIT_SIZE = {
 }
 
 
-class Positions(NamedTuple):
-    buffer: Buffer
-    encoding: str
+class Positions:
+    """For one version of a text."""
+
+    def __init__(self, buffer: Buffer, encoding: str) -> None:
+        self.buffer = buffer
+        self._codec, self._unit_size = _CODEC_AND_UNIT_SIZE[encoding]
+        self._milestones: dict[int, list[int]] = {}
+        """By the start of a long line, its column after each stride, so as not to count twice."""
 
     def offset(self, position: types.Position) -> int:
         """A position past the end of its line, or of the text, means that end."""
@@ -31,7 +37,7 @@ class Positions(NamedTuple):
         # A character is at least one unit, so the column is no further on than this.
         end = min(start + position.character, buffer.line_end(position.line))
         # It is at most four, so dropping this many never overshoots.
-        while (excess := self._units(start, end) - position.character) > 0:
+        while (excess := self._column(start, end) - position.character) > 0:
             end -= (excess + 3) // 4
         return end
 
@@ -39,7 +45,7 @@ class Positions(NamedTuple):
         return Span(*sorted((self.offset(range_.start), self.offset(range_.end))))
 
     def position(self, offset: int) -> types.Position:
-        return types.Position(**self._plain_position(offset))
+        return types.Position(*self.line_and_column(offset))
 
     def range(self, span: Span) -> types.Range:
         return types.Range(self.position(span.start), self.position(span.end))
@@ -48,18 +54,31 @@ class Positions(NamedTuple):
         """`range`, as it is written in JSON."""
         return {"start": self._plain_position(span.start), "end": self._plain_position(span.end)}
 
-    def _plain_position(self, offset: int) -> dict[str, int]:
+    def line_and_column(self, offset: int) -> tuple[int, int]:
         buffer = self.buffer
         line = buffer.line_of(offset)
         end = min(offset, buffer.line_end(line))  # No position lies inside a CRLF.
-        return {"line": line, "character": self._units(buffer.line_start(line), end)}
+        return line, self._column(buffer.line_start(line), end)
+
+    def _plain_position(self, offset: int) -> dict[str, int]:
+        line, column = self.line_and_column(offset)
+        return {"line": line, "character": column}
+
+    def _column(self, line_start: int, offset: int) -> int:
+        if self.buffer.text.isascii():  # Python knows this without looking.
+            return offset - line_start
+        strides, rest = divmod(offset - line_start, _STRIDE)
+        if strides == 0:
+            return self._units(line_start, offset)
+        columns = self._milestones.setdefault(line_start, [0])
+        while len(columns) <= strides:
+            end = line_start + len(columns) * _STRIDE
+            columns.append(columns[-1] + self._units(end - _STRIDE, end))
+        return columns[strides] + self._units(offset - rest, offset)
 
     def _units(self, start: int, end: int) -> int:
-        text = self.buffer.text
-        if text.isascii():  # Python knows this without looking.
-            return end - start
-        codec, unit_size = _CODEC_AND_UNIT_SIZE[self.encoding]
-        return len(text[start:end].encode(codec, "surrogatepass")) // unit_size
+        encoded = self.buffer.text[start:end].encode(self._codec, "surrogatepass")
+        return len(encoded) // self._unit_size
 
 
 def read_position(data: dict[str, Any]) -> types.Position:

@@ -42,7 +42,7 @@ def progress(
 
     if offered is not None:
         begin()
-    elif server.client.progress:
+    elif server.client.shows_progress:
         request = types.WorkDoneProgressCreateParams(token)
         server.window_work_done_progress_create(request).add_done_callback(created)
     try:

@@ -2,10 +2,12 @@
 
 import json
 import logging
+from collections.abc import Generator
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import Any
 
-from cattrs import BaseValidationError, transform_error
+from cattrs import BaseValidationError, Converter, transform_error
 from lsprotocol import types
 from pygls.exceptions import (
     JsonRpcException,
@@ -13,13 +15,18 @@ from pygls.exceptions import (
     JsonRpcInvalidRequest,
     JsonRpcMethodNotFound,
     JsonRpcParseError,
+    JsonRpcRequestCancelled,
     JsonRpcServerNotInitialized,
 )
-from pygls.protocol import LanguageServerProtocol
+from pygls.lsp.server import LanguageServer
+from pygls.protocol import LanguageServerProtocol, lsp_method
 
+from wlp4_server.lsp.client import Client
 from wlp4_server.lsp.converter import understood_initialize
 
 logger = logging.getLogger(__name__)
+
+_LONGEST_CANCELLATION = 200
 
 
 class Protocol(LanguageServerProtocol):
@@ -30,18 +37,47 @@ class Protocol(LanguageServerProtocol):
     # Its handler hides the progress token from a command, and does not pass cancellation on.
     lsp_workspace__execute_command = None  # type: ignore[assignment]
 
-    exited = False
+    def __init__(self, server: LanguageServer, converter: Converter) -> None:
+        super().__init__(server, converter)
+        self.exited = False
+        self._cancelled_ahead: set[int | str] = set()
+        """Requests whose cancellation has arrived, and waits for its turn."""
 
     @property
     def shut_down(self) -> bool:
         return self._shutdown
 
+    @lsp_method(types.INITIALIZE)
+    def lsp_initialize(
+        self, params: types.InitializeParams
+    ) -> Generator[Any, Any, types.InitializeResult]:
+        """pygls does not fit these two capabilities to the editor's."""
+        result = yield from super().lsp_initialize(params)
+        ours = result.capabilities
+        client = Client(params.capabilities)
+        if not client.takes_code_actions:
+            ours.code_action_provider = True
+        if client.shows_progress and ours.execute_command_provider:
+            ours.execute_command_provider.work_done_progress = True
+        return result
+
+    def look_ahead(self, body: bytes) -> None:
+        """See a message as it arrives, on any thread, so that no cancelled request is begun."""
+        if (request_id := _cancelled_by(body)) is not None:
+            self._cancelled_ahead.add(request_id)
+
     def receive(self, body: bytes) -> None:
         """Handle one message from the editor, however malformed."""
+        if self._cancelled_ahead and (request_id := _cancelled_by(body)) is not None:
+            self._cancelled_ahead.discard(request_id)
         try:
             message = json.loads(body.decode(errors="replace"))
         except (ValueError, RecursionError) as error:
             self._refuse(None, JsonRpcParseError(f"The message is not JSON: {error}"))
+            return
+        if isinstance(message, dict) and message.get("id") is None and "error" in message:
+            # To answer an answer could go on for ever.
+            logger.warning("The editor could not read a message: %s", message["error"])
             return
         if not isinstance(message, dict) or not isinstance(message.get("id", 0), int | str):
             self._refuse(None, JsonRpcInvalidRequest("This is not a JSON-RPC message."))
@@ -69,9 +105,11 @@ class Protocol(LanguageServerProtocol):
             self.exited = True
             return
         if method is not None:
-            self._admit(method)
+            self._admit(method, message.get("id"))
         if method == types.INITIALIZE:
             message["params"] = understood_initialize(self._converter, message.get("params"))
+        elif method == types.INITIALIZED:
+            message["params"] = {}  # It has none, and editors differ in how they say so.
         typed = self._structure(message)
         if "id" in message and not hasattr(typed, "id"):
             raise JsonRpcInvalidRequest(f"{method} is a notification, so it takes no id.")
@@ -86,7 +124,7 @@ class Protocol(LanguageServerProtocol):
             # need none of the futures and identifiers that pygls would make for each keystroke.
             self.fm.features[method](typed.params)
 
-    def _admit(self, method: object) -> None:
+    def _admit(self, method: object, request_id: int | str | None) -> None:
         if not isinstance(method, str):
             raise JsonRpcInvalidRequest("The method must be a string.")
         if self._shutdown:
@@ -95,6 +133,10 @@ class Protocol(LanguageServerProtocol):
             raise JsonRpcServerNotInitialized(f"{method} came before initialize.")
         if self._workspace is not None and method == types.INITIALIZE:
             raise JsonRpcInvalidRequest("The server is already initialized.")
+        if request_id is not None and method.startswith("$/"):
+            raise JsonRpcMethodNotFound.of(method)
+        if request_id in self._cancelled_ahead:
+            raise JsonRpcRequestCancelled(f"{method} was cancelled before it began.")
         if method != types.CANCEL_REQUEST:
             self._get_handler(method)  # Raises if there is none.
 
@@ -121,3 +163,14 @@ class Protocol(LanguageServerProtocol):
 
     def _refuse(self, request_id: int | str | None, error: JsonRpcException) -> None:
         self.send_plain({"id": request_id, "error": {"code": error.code, "message": error.message}})
+
+
+def _cancelled_by(body: bytes) -> int | str | None:
+    """The id of the request, if this message is its cancellation."""
+    if len(body) > _LONGEST_CANCELLATION or b"cancelRequest" not in body:
+        return None
+    with suppress(ValueError):
+        match json.loads(body):
+            case {"method": types.CANCEL_REQUEST, "params": {"id": int() | str() as request_id}}:
+                return request_id
+    return None

@@ -6,7 +6,7 @@ from concurrent.futures import Future
 from typing import Any
 
 from lsprotocol import types
-from pygls.exceptions import JsonRpcInvalidParams
+from pygls.exceptions import JsonRpcInternalError, JsonRpcInvalidParams
 from pygls.lsp.server import LanguageServer
 
 from wlp4 import __version__
@@ -16,6 +16,7 @@ from wlp4_server.lsp.protocol import Protocol
 from wlp4_server.lsp.settings import Settings
 from wlp4_server.lsp.store import AnalysisT, OpenDocument, Store
 from wlp4_server.runner.messages import Input
+from wlp4_server.runner.parent import ChildError
 
 DocumentHandler = Callable[["Server", OpenDocument[AnalysisT], Any], object]
 CommandHandler = Callable[["Server", types.ExecuteCommandParams], Awaitable[object]]
@@ -29,9 +30,10 @@ class Server(LanguageServer):
             "wlp4-lsp", __version__, protocol_cls=Protocol, converter_factory=make_converter
         )
         self.documents = Store()
-        self.client = Client()
+        self.client = Client(types.ClientCapabilities())
         self.settings = Settings()
         self.initialization_options: object = None
+        self.settings_complaints: list[str] = []
         self.settings_request: Future[Any] | None = None
         """The one request for settings whose answer would still be news."""
         self.diagnostics_due: set[str] = set()
@@ -52,16 +54,17 @@ class Server(LanguageServer):
         """Answer a request about documents whose analysis is a `language`.
 
         Each language may have its own handler; `options` are the first one's. A document that is
-        not open, or whose language has no handler, gets null.
+        not open, is too large, or whose language has no handler, gets null.
         """
         if method not in self._document_handlers:
             handlers = self._document_handlers[method] = {}
 
             def dispatch(params: Any) -> object:
                 document = self.documents.get(params.text_document.uri)
-                if document is None or type(document.analysis) not in handlers:
+                if document is None or document.too_large:
                     return None
-                return handlers[type(document.analysis)](self, document, params)
+                handle = handlers.get(type(document.analysis))
+                return handle(self, document, params) if handle else None
 
             self.feature(method, options)(dispatch)
         self._document_handlers[method][language] = handler
@@ -81,4 +84,7 @@ async def _execute_command(server: Server, params: types.ExecuteCommandParams) -
     if params.command not in commands:
         known = ", ".join(commands)
         raise JsonRpcInvalidParams(f"There is no command {params.command!r}. There is: {known}.")
-    return await commands[params.command](params)
+    try:
+        return await commands[params.command](params)
+    except ChildError as error:
+        raise JsonRpcInternalError(f"{params.command} failed: {error}") from error

@@ -1,7 +1,7 @@
 """The documents that the editor has open."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, Protocol, TypeVar
 
 from lsprotocol import types
@@ -10,8 +10,10 @@ from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.semantics.document import Document
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import Diagnostic
+from wlp4.text.limits import MAX_SOURCE_SIZE
 from wlp4_server.ide.formal.document import DFA_ID, GRAMMAR_ID, SUFFIXES, FormalDocument
 from wlp4_server.lsp.positions import Positions
+from wlp4_server.lsp.uris import canonical
 
 
 class Analysis(Protocol):
@@ -41,18 +43,27 @@ class OpenDocument(Generic[AnalysisT]):
     encoding: str
     run_diagnostics: tuple[Diagnostic, ...] = ()
     """What the latest run found. They last until the next edit."""
+    positions: Positions = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.positions = Positions(self.analysis.buffer, self.encoding)
 
     @property
-    def positions(self) -> Positions:
-        return Positions(self.analysis.buffer, self.encoding)
+    def text(self) -> str:
+        return self.analysis.buffer.text
+
+    @property
+    def too_large(self) -> bool:
+        return len(self.text) > MAX_SOURCE_SIZE
 
     def apply(self, change: types.TextDocumentContentChangeEvent) -> None:
         if isinstance(change, types.TextDocumentContentChangePartial):
             start, end = self.positions.span(change.range)
         else:
-            start, end = 0, len(self.analysis.buffer.text)
+            start, end = 0, len(self.text)
         self.run_diagnostics = ()
         self.analysis.edit(start, end, change.text)
+        self.positions = Positions(self.analysis.buffer, self.encoding)
 
 
 class Store:
@@ -63,15 +74,15 @@ class Store:
         return iter(self._documents.values())
 
     def get(self, uri: str) -> OpenDocument[Analysis] | None:
-        return self._documents.get(uri)
+        return self._documents.get(canonical(uri))
 
     def open(self, item: types.TextDocumentItem, encoding: str) -> OpenDocument[Analysis]:
-        analysis = _analysis_for(item)
-        self._documents[item.uri] = OpenDocument(item.uri, item.version, analysis, encoding)
-        return self._documents[item.uri]
+        document = OpenDocument(item.uri, item.version, _analysis_for(item), encoding)
+        self._documents[canonical(item.uri)] = document
+        return document
 
     def close(self, uri: str) -> None:
-        self._documents.pop(uri, None)
+        self._documents.pop(canonical(uri), None)
 
 
 def _analysis_for(item: types.TextDocumentItem) -> Analysis:

@@ -1,6 +1,7 @@
-"""The child process: runs one program, or makes one view. It must start fast, so no pygls here."""
+"""The child process: runs a program, or makes a view or picture. It must start fast: no pygls."""
 
 import codecs
+import gc
 import io
 import os
 import sys
@@ -21,6 +22,7 @@ from wlp4.mips.source import assemble_source
 from wlp4.semantics.document import Document
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import Diagnostic
+from wlp4_server.framing import take_stdin
 from wlp4_server.ide.formal.document import FormalDocument
 from wlp4_server.ide.pictures import make_picture
 from wlp4_server.ide.views import make_view
@@ -45,8 +47,9 @@ _SECONDS_BETWEEN_REPORTS = 0.25
 
 
 def main() -> NoReturn:
+    gc.disable()  # Trees and code live to the end, so looking for cycles in them is wasted.
     inbox: SimpleQueue[Message] = SimpleQueue()
-    threading.Thread(target=_listen, args=[inbox], daemon=True).start()
+    threading.Thread(target=_listen, args=[take_stdin(), inbox], daemon=True).start()
     match inbox.get():
         case Job() as job:
             _send(_run(job, inbox))
@@ -58,10 +61,9 @@ def main() -> NoReturn:
     os._exit(0)
 
 
-def _listen(inbox: SimpleQueue[Message]) -> NoReturn:
+def _listen(descriptor: int, inbox: SimpleQueue[Message]) -> NoReturn:
     """However the server ends, the system closes its end of the pipe, and we end too."""
-    # Not `sys.stdin`: after an exception, Python aborts if it finds a thread still reading that.
-    with open(sys.stdin.fileno(), "rb", closefd=False) as pipe:
+    with open(descriptor, "rb", closefd=False) as pipe:
         while (line := pipe.readline()).endswith(b"\n"):
             inbox.put(decode(line))
     os._exit(1)
@@ -82,6 +84,8 @@ def _run(job: Job, inbox: SimpleQueue[Message]) -> Finished:
         program = _assembled(job) if job.is_assembly else _compiled(job)
         if isinstance(program, Finished):
             return program
+        gc.freeze()
+        gc.enable()  # A run has no bound.
         outcome = run_program(
             program,
             job.args,

@@ -2,8 +2,7 @@
 
 The server sends a job, then any `Input`, and keeps the child's stdin open: its end tells the child
 to stop. For a `Job` the child sends any number of `Output`, `Progress` and `InputWanted`, then one
-`Finished`; for a `ViewJob`, one `View`; for a `PictureJob`, one `Picture`. Each line names its
-kind, so either side can learn a new one.
+`Finished`; for a `ViewJob`, one `View`; for a `PictureJob`, one `Picture`.
 """
 
 import json

@@ -7,9 +7,8 @@ import sys
 from asyncio.subprocess import Process
 from collections.abc import AsyncIterator, Callable
 from pathlib import Path
+from typing import TypeVar
 
-from wlp4_server.ide.pictures import Picture
-from wlp4_server.ide.views import View
 from wlp4_server.runner.messages import (
     Event,
     Finished,
@@ -34,9 +33,11 @@ if sys.platform == "win32":
 else:
     _CREATION_FLAGS = 0
 
+AnswerT = TypeVar("AnswerT")
+
 
 class ChildError(Exception):
-    """The child ended without saying how its job went."""
+    """The child did not start, or ended without saying how its job went."""
 
 
 async def run_in_child(
@@ -55,20 +56,12 @@ async def run_in_child(
     return message
 
 
-async def view_in_child(job: ViewJob) -> View:
-    """Cancelling this kills the child."""
+async def ask_child(job: ViewJob | PictureJob, expected: type[AnswerT]) -> AnswerT:
+    """For a job that has just one answer. Cancelling this kills the child."""
     async with _child(job) as child:
-        view = await _receive(child)
-    assert isinstance(view, View)
-    return view
-
-
-async def picture_in_child(job: PictureJob) -> Picture:
-    """Cancelling this kills the child."""
-    async with _child(job) as child:
-        picture = await _receive(child)
-    assert isinstance(picture, Picture)
-    return picture
+        answer = await _receive(child)
+    assert isinstance(answer, expected)
+    return answer
 
 
 async def _forward(inputs: asyncio.Queue[Input], child: Process) -> None:
@@ -81,19 +74,13 @@ async def _receive(child: Process) -> Message:
     assert child.stdout
     line = await child.stdout.readline()
     if not line.endswith(b"\n"):
-        raise ChildError(f"Its process ended with status {await child.wait()}.")
+        raise ChildError(f"its process ended with status {await child.wait()}.")
     return decode(line)
 
 
 @contextlib.asynccontextmanager
 async def _child(job: Job | ViewJob | PictureJob) -> AsyncIterator[Process]:
-    child = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-c", _BOOTSTRAP, *_module_path()),
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        limit=_LONGEST_LINE,
-        creationflags=_CREATION_FLAGS,
-    )
+    child = await _start()
     assert child.stdin
     try:
         child.stdin.write(encode(job))
@@ -104,6 +91,19 @@ async def _child(job: Job | ViewJob | PictureJob) -> AsyncIterator[Process]:
             child.kill()
         child.stdin.close()
         await child.wait()
+
+
+async def _start() -> Process:
+    try:
+        return await asyncio.create_subprocess_exec(
+            *(sys.executable, "-P", "-c", _BOOTSTRAP, *_module_path()),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            limit=_LONGEST_LINE,
+            creationflags=_CREATION_FLAGS,
+        )
+    except OSError as error:
+        raise ChildError(f"its process did not start: {error}") from error
 
 
 def _module_path() -> list[str]:

@@ -3,7 +3,9 @@
 from wlp4_server.lsp.features import (
     annotations,
     assembly,
+    call_hierarchy,
     code_actions,
+    code_lenses,
     completion,
     formal,
     formatting,
@@ -12,10 +14,13 @@ from wlp4_server.lsp.features import (
     pictures,
     references,
     run,
+    semantic_tokens,
     structure,
     sync,
     views,
+    workspace_symbols,
 )
+from wlp4_server.lsp.server import Server
 
 GROUPS = (
     lifecycle,
@@ -23,13 +28,24 @@ GROUPS = (
     navigation,
     references,
     structure,
+    call_hierarchy,
+    workspace_symbols,
     completion,
+    semantic_tokens,
     annotations,
     code_actions,
     formatting,
     assembly,
     formal,
     run,
+    code_lenses,
     views,
     pictures,
 )
+
+
+def make_server() -> Server:
+    server = Server()
+    for group in GROUPS:
+        group.register(server)
+    return server

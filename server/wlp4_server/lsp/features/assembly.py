@@ -1,27 +1,20 @@
 """Gives assembly documents their part in each group of features."""
 
-from lsprotocol import types
-
 from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.mips.editing.formatter import format_assembly_source
-from wlp4.text.diagnostics import Span
 from wlp4_server.ide.assembly import labels, structure, typing_help
 from wlp4_server.ide.assembly.hover import hover
 from wlp4_server.ide.assembly.inline_values import inline_values
 from wlp4_server.ide.assembly.semantic_tokens import semantic_tokens
-from wlp4_server.lsp.features.annotations import (
-    lenses_to_run,
-    register_highlighter,
-    register_inline_values,
-)
+from wlp4_server.lsp.features.annotations import register_inline_values
 from wlp4_server.lsp.features.completion import TypingHelp
 from wlp4_server.lsp.features.formatting import register_formatter
 from wlp4_server.lsp.features.navigation import Navigation
 from wlp4_server.lsp.features.references import References, Renaming
-from wlp4_server.lsp.features.run import ASSEMBLY_DESCRIPTION
+from wlp4_server.lsp.features.semantic_tokens import register_highlighter
 from wlp4_server.lsp.features.structure import Shape
 from wlp4_server.lsp.server import Server
-from wlp4_server.lsp.store import ASSEMBLY_ID, OpenDocument
+from wlp4_server.lsp.store import ASSEMBLY_ID
 
 
 def register(server: Server) -> None:
@@ -34,10 +27,3 @@ def register(server: Server) -> None:
     register_formatter(server, language, format_assembly_source)
     register_highlighter(server, language, semantic_tokens)
     register_inline_values(server, language, inline_values)
-    server.on_document(types.TEXT_DOCUMENT_CODE_LENS, language, _code_lenses)
-
-
-def _code_lenses(
-    server: Server, document: OpenDocument[AssemblyDocument], params: types.CodeLensParams
-) -> list[types.CodeLens]:
-    return lenses_to_run(document, Span(0, 0), ASSEMBLY_DESCRIPTION)

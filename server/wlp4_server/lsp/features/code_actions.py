@@ -12,8 +12,9 @@ from pygls.exceptions import JsonRpcContentModified
 from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.semantics.dialect import conversion_to_int
 from wlp4.semantics.document import Document
-from wlp4.text.diagnostics import Diagnostic, Edit, Fix, Span, has_errors
-from wlp4_server.lsp.edits import workspace_edit
+from wlp4.text.diagnostics import Diagnostic, Edit, Fix, has_errors
+from wlp4_server.lsp.client import Client
+from wlp4_server.lsp.edits import difference, workspace_edit
 from wlp4_server.lsp.server import Server
 from wlp4_server.lsp.store import Analysis, OpenDocument
 
@@ -40,25 +41,16 @@ def register(server: Server) -> None:
 def _code_actions(
     server: Server, document: OpenDocument[Any], params: types.CodeActionParams
 ) -> list[types.CodeAction]:
-    # Without literals an editor takes only commands, which cannot hold an edit.
-    if not server.client.announced("text_document.code_action.code_action_literal_support"):
+    if not server.client.takes_code_actions:
         return []
-    only = params.context.only
-    diagnostics = document.analysis.diagnostics()
+    analysis, only = document.analysis, params.context.only
     actions: list[types.CodeAction] = []
     if not only or _is_among(_QUICK_FIX, only):
-        start, end = document.positions.span(params.range)
-        for diagnostic in diagnostics:
-            if diagnostic.span.start <= end and start <= diagnostic.span.end:
-                actions += _quick_fixes(server, document, diagnostic, params.context)
-        if actions and _has_several_safe_fixes(document.analysis, diagnostics):
-            actions += _fix_all(server, document, _QUICK_FIX, asked=False)
-    if only and _is_among(_FIX_ALL, only) and has_errors(diagnostics):
+        actions += _fixes_in_range(server, document, params)
+    if only and _is_among(_FIX_ALL, only) and has_errors(analysis.diagnostics()):
         actions += _fix_all(server, document, _FIX_ALL, asked=True)
-    may_rewrite = isinstance(document.analysis, Document) and (
-        not only or _is_among(_REWRITE, only)
-    )
-    if may_rewrite and (fix := conversion_to_int(document.analysis)):
+    may_rewrite = isinstance(analysis, Document) and (not only or _is_among(_REWRITE, only))
+    if may_rewrite and (fix := conversion_to_int(analysis)):
         edit = workspace_edit(server.client, document, fix.edits)
         actions.append(types.CodeAction(fix.title, _REWRITE, edit=edit))
     return actions
@@ -82,6 +74,22 @@ def _fixer(analysis: Analysis) -> _Fixer:
     from wlp4.semantics.fixes import engine
 
     return _Fixer(engine.fixes_for, engine.fix_all)
+
+
+def _fixes_in_range(
+    server: Server, document: OpenDocument[Any], params: types.CodeActionParams
+) -> list[types.CodeAction]:
+    diagnostics = document.analysis.diagnostics()
+    start, end = document.positions.span(params.range)
+    actions = [
+        action
+        for diagnostic in diagnostics
+        if diagnostic.span.start <= end and start <= diagnostic.span.end
+        for action in _quick_fixes(server, document, diagnostic, params.context)
+    ]
+    if actions and _has_several_safe_fixes(document.analysis, diagnostics):
+        actions += _fix_all(server, document, _QUICK_FIX, asked=False)
+    return actions
 
 
 def _quick_fixes(
@@ -109,15 +117,19 @@ def _fix_all(
     server: Server, document: OpenDocument[Any], kind: types.CodeActionKind, asked: bool
 ) -> list[types.CodeAction]:
     action = types.CodeAction("Apply all safe fixes", kind)
-    deferred = server.client.announced("text_document.code_action.resolve_support.properties")
-    if not asked and "edit" in (deferred or ()):
+    if not asked and _can_wait_for_edit(server.client):
         action.data = {"uri": document.uri, "version": document.version}
         return [action]
-    is_small = len(document.analysis.buffer.text) <= _LARGEST_FIXED_UNASKED
+    is_small = len(document.text) <= _LARGEST_FIXED_UNASKED
     if (asked or is_small) and (edits := _all_edits(document)):
         action.edit = workspace_edit(server.client, document, edits)
         return [action]
     return []
+
+
+def _can_wait_for_edit(client: Client) -> bool:
+    later = client.announced("text_document.code_action.resolve_support.properties") or ()
+    return "edit" in later and bool(client.announced("text_document.code_action.data_support"))
 
 
 def _has_several_safe_fixes(analysis: Analysis, diagnostics: list[Diagnostic]) -> bool:
@@ -128,19 +140,7 @@ def _has_several_safe_fixes(analysis: Analysis, diagnostics: list[Diagnostic]) -
 
 
 def _all_edits(document: OpenDocument[Any]) -> list[Edit]:
-    """One edit, from the first line that changes to the last."""
-    fix_all = _fixer(document.analysis).fix_all
-    old = document.analysis.buffer.text
-    before, after = old.splitlines(True), fix_all(old).splitlines(True)
-    end = len(old)
-    while before and after and before[-1] == after[-1]:
-        end -= len(before.pop())
-        after.pop()
-    same = 0
-    while same < min(len(before), len(after)) and before[same] == after[same]:
-        same += 1
-    span = Span(sum(map(len, before[:same])), end)
-    return [Edit(span, "".join(after[same:]))] if before or after else []
+    return difference(document.text, _fixer(document.analysis).fix_all(document.text))
 
 
 def _is_among(kind: str, wanted: Sequence[str]) -> bool:

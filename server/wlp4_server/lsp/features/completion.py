@@ -80,7 +80,9 @@ class TypingHelp(Generic[AnalysisT]):
             documentation=found.documentation or None,
             parameters=[types.ParameterInformation(label) for label in labels],
         )
-        return types.SignatureHelp([information], active_signature=0, active_parameter=found.active)
+        # An editor takes one that is out of range for the first.
+        active = min(found.active, max(len(labels) - 1, 0))
+        return types.SignatureHelp([information], active_signature=0, active_parameter=active)
 
 
 def _label_offsets(found: SignatureHelp, encoding: str) -> list[tuple[int, int]]:

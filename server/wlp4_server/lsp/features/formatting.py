@@ -35,7 +35,7 @@ def register_formatter(
         if isinstance(params, types.DocumentRangeFormattingParams):
             lines = _whole_lines(positions.buffer, positions.span(params.range))
         else:
-            lines = Span(0, len(positions.buffer.text))
+            lines = Span(0, len(document.text))
         edits = formatter(document.analysis, _indent(params.options), lines)
         return text_edits(document, edits)
 

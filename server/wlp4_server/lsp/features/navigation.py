@@ -36,7 +36,9 @@ class Navigation(Generic[AnalysisT]):
         found = self.hover(document.analysis, positions.offset(params.position))
         if found is None:
             return None
-        contents = markup(found.code, found.note, server.client.markdown_hover, self.language_id)
+        formats = server.client.announced("text_document.hover.content_format")
+        prefers_markdown = bool(formats) and formats[0] == types.MarkupKind.Markdown
+        contents = markup(found.code, found.note, prefers_markdown, self.language_id)
         return types.Hover(contents, positions.range(found.span))
 
     def _definition(
@@ -46,7 +48,7 @@ class Navigation(Generic[AnalysisT]):
         found = self.definition(document.analysis, positions.offset(params.position))
         if found is None:
             return None
-        if not server.client.definition_links:
+        if not server.client.announced("text_document.definition.link_support"):
             return types.Location(document.uri, positions.range(found.name))
         link = types.LocationLink(
             target_uri=document.uri,

@@ -3,7 +3,7 @@
 from typing import Any
 
 from lsprotocol import types
-from pygls.exceptions import JsonRpcInternalError, JsonRpcInvalidParams
+from pygls.exceptions import JsonRpcInvalidParams
 
 from wlp4.semantics.document import Document
 from wlp4_server.ide.formal.document import FormalDocument
@@ -12,7 +12,7 @@ from wlp4_server.lsp.arguments import read_argument
 from wlp4_server.lsp.features.views import LARGEST_VIEWED_IN_SERVER
 from wlp4_server.lsp.server import Server
 from wlp4_server.runner.messages import PictureJob
-from wlp4_server.runner.parent import ChildError, picture_in_child
+from wlp4_server.runner.parent import ask_child
 
 _LINEAR_KINDS = ("automaton", "minimal", "tree")
 """The others are item-set machines, which even a short grammar can make exponential."""
@@ -43,7 +43,4 @@ async def _draw(document: Document | FormalDocument, kind: str) -> Picture:
     job = PictureJob(source, kind)
     if isinstance(document, FormalDocument):
         job = PictureJob(source, kind, document.language, document.presumed)
-    try:
-        return await picture_in_child(job)
-    except (ChildError, OSError) as error:
-        raise JsonRpcInternalError(f"Could not make the picture. {error}") from error
+    return await ask_child(job, Picture)

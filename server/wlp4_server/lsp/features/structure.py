@@ -11,7 +11,6 @@ from wlp4.text.diagnostics import Span
 from wlp4_server.ide.folding import Fold, folds
 from wlp4_server.ide.outline import Entry, outline
 from wlp4_server.ide.selection import selections
-from wlp4_server.lsp.features import call_hierarchy, workspace_symbols
 from wlp4_server.lsp.server import Server
 from wlp4_server.lsp.store import AnalysisT, OpenDocument
 from wlp4_server.lsp.symbols import flat_symbols, nested_symbol
@@ -19,8 +18,6 @@ from wlp4_server.lsp.symbols import flat_symbols, nested_symbol
 
 def register(server: Server) -> None:
     Shape(outline, folds, selections).register(server, Document)
-    call_hierarchy.register(server)
-    workspace_symbols.register(server)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ def register(server: Server) -> None:
 def _did_open(server: Server, params: types.DidOpenTextDocumentParams) -> None:
     document = server.documents.open(params.text_document, server.client.encoding)
     document.analysis.disabled_warnings = server.settings.disabled_warnings
-    server.schedule_diagnostics(params.text_document.uri)
+    server.schedule_diagnostics(document.uri)
 
 
 def _did_change(server: Server, params: types.DidChangeTextDocumentParams) -> None:
@@ -30,10 +30,11 @@ def _did_change(server: Server, params: types.DidChangeTextDocumentParams) -> No
 
 
 def _did_save(server: Server, params: types.DidSaveTextDocumentParams) -> None:
-    if server.documents.get(params.text_document.uri):
-        server.schedule_diagnostics(params.text_document.uri)
+    if document := server.documents.get(params.text_document.uri):
+        server.schedule_diagnostics(document.uri)
 
 
 def _did_close(server: Server, params: types.DidCloseTextDocumentParams) -> None:
-    server.documents.close(params.text_document.uri)
-    server.schedule_diagnostics(params.text_document.uri)  # A closed document has none.
+    if document := server.documents.get(params.text_document.uri):
+        server.documents.close(document.uri)
+        server.schedule_diagnostics(document.uri)  # A closed document has none.

@@ -3,15 +3,15 @@
 from typing import Any
 
 from lsprotocol import types
-from pygls.exceptions import JsonRpcInternalError, JsonRpcInvalidParams
+from pygls.exceptions import JsonRpcInvalidParams
 
 from wlp4.backend.driver import LEVELS
 from wlp4.semantics.document import Document
-from wlp4_server.ide.views import VIEWS, make_view
+from wlp4_server.ide.views import VIEWS, View, make_view
 from wlp4_server.lsp.arguments import read_argument
 from wlp4_server.lsp.server import Server
 from wlp4_server.runner.messages import ViewJob
-from wlp4_server.runner.parent import ChildError, view_in_child
+from wlp4_server.runner.parent import ask_child
 
 LARGEST_VIEWED_IN_SERVER = 5000
 """Characters. Unoptimised, so few compile much sooner than a child starts."""
@@ -30,12 +30,9 @@ async def _view(server: Server, params: types.ExecuteCommandParams) -> dict[str,
         raise JsonRpcInvalidParams(f"`view` must be one of {', '.join(VIEWS)}.")
     if level not in LEVELS:
         raise JsonRpcInvalidParams(f"`optimisation` must be {' or '.join(LEVELS)}.")
-    version, source = document.version, document.analysis.buffer.text
+    version, source = document.version, document.text
     if level == "O0" and len(source) <= LARGEST_VIEWED_IN_SERVER:
         view = make_view(document.analysis, name, level)
     else:
-        try:
-            view = await view_in_child(ViewJob(source, name, level))
-        except (ChildError, OSError) as error:
-            raise JsonRpcInternalError(f"Could not make the view. {error}") from error
+        view = await ask_child(ViewJob(source, name, level), View)
     return {"version": version, **view._asdict(), "levels": list(LEVELS)}

@@ -3,37 +3,30 @@
 import asyncio
 import os
 import stat
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lsprotocol import types
-from pygls.uris import to_fs_path
 
 from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.semantics.document import Document
 from wlp4.text.files import NotTextError, read_file
 from wlp4_server.ide.assembly.structure import outline as assembly_outline
-from wlp4_server.ide.outline import Entry, match_rank, top_level
+from wlp4_server.ide.matching import match_rank
+from wlp4_server.ide.outline import top_level
 from wlp4_server.lsp.positions import Positions
 from wlp4_server.lsp.server import Server
 from wlp4_server.lsp.store import Analysis
 from wlp4_server.lsp.symbols import flat_symbols
+from wlp4_server.lsp.uris import path_of
 
 MOST_FOLDERS = 5_000
 MOST_FILES = 2_000
 LARGEST_FILE = 512 * 1024
 MOST_BYTES = 8 * 1024 * 1024
 MOST_RESULTS = 500
-
-# A language takes part through these two tables.
-_BY_SUFFIX: dict[str, Callable[[str], Analysis]] = {".wlp4": Document}
-_TOP_LEVEL: dict[type, Callable[[Any], list[Entry]]] = {
-    Document: top_level,
-    AssemblyDocument: assembly_outline,
-}
 
 Symbols = list[types.SymbolInformation]
 
@@ -52,8 +45,9 @@ def register(server: Server) -> None:
     async def search(params: types.WorkspaceSymbolParams) -> Symbols:
         saved = await _saved_symbols(server, cache)
         opened = [
-            _symbols(document.analysis, document.uri, document.encoding)
+            _symbols(document.analysis, document.uri, document.positions)
             for document in server.documents
+            if not document.too_large
         ]
         return _best(params.query, chain(*opened, *saved))
 
@@ -70,7 +64,9 @@ def _best(query: str, symbols: Iterable[types.SymbolInformation]) -> Symbols:
 async def _saved_symbols(server: Server, cache: dict[_Stamp, Symbols]) -> list[Symbols]:
     """For each file that is not open."""
     workspace = server.workspace
-    roots = list(_paths(workspace.folders or filter(None, [workspace.root_uri])))
+    # Not the keys, which pygls has already unquoted: a folder may be called `C#`.
+    folders = [folder.uri for folder in workspace.folders.values()]
+    roots = list(_paths(folders or [workspace.root_uri or ""]))
     stamps = await asyncio.to_thread(_stamps, roots)
     for gone in cache.keys() - stamps.values():
         del cache[gone]
@@ -104,7 +100,7 @@ def _files(roots: list[Path]) -> Iterator[Path]:
         for parent, folders, files in islice(os.walk(root), MOST_FOLDERS):
             folders[:] = sorted(name for name in folders if _is_searched(name))
             for name in sorted(filter(_is_searched, files)):
-                if name.lower().endswith(tuple(_BY_SUFFIX)):
+                if name.lower().endswith(".wlp4"):
                     yield Path(parent, name)
 
 
@@ -114,23 +110,22 @@ def _is_searched(name: str) -> bool:
 
 def _read(path: Path, encoding: str) -> Symbols:
     try:
-        text = read_file(path).text
+        document = Document(read_file(path).text)
     except (OSError, NotTextError):
         return []
-    return _symbols(_BY_SUFFIX[path.suffix.lower()](text), path.absolute().as_uri(), encoding)
+    return _symbols(document, path.absolute().as_uri(), Positions(document.buffer, encoding))
 
 
-def _symbols(analysis: Analysis, uri: str, encoding: str) -> Symbols:
-    entries = _TOP_LEVEL[type(analysis)](analysis) if type(analysis) in _TOP_LEVEL else []
-    return list(flat_symbols(entries, uri, Positions(analysis.buffer, encoding)))
+def _symbols(analysis: Analysis, uri: str, positions: Positions) -> Symbols:
+    if isinstance(analysis, Document):
+        return list(flat_symbols(top_level(analysis), uri, positions))
+    if isinstance(analysis, AssemblyDocument):
+        return list(flat_symbols(assembly_outline(analysis), uri, positions))
+    return []
 
 
 def _paths(uris: Iterable[str]) -> Iterator[Path]:
-    for uri in uris:
-        with suppress(ValueError):  # The URI is malformed, or no file can have its name.
-            path = to_fs_path(uri) if uri.startswith("file:") else None
-            if path and b"\0" not in os.fsencode(path):
-                yield Path(path)
+    return filter(None, map(path_of, uris))
 
 
 def _identity(path: Path) -> str:

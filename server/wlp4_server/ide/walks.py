@@ -1,11 +1,11 @@
-"""The nodes in one stretch of a file, found without visiting the rest."""
+"""Walks that visit only part of a file: one stretch of it, or just its statements."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
 from wlp4.semantics.document import Document
 from wlp4.syntax.chunks import Chunk
-from wlp4.syntax.tree import Node
+from wlp4.syntax.tree import Expression, Node
 from wlp4.text.diagnostics import Span
 
 
@@ -28,3 +28,12 @@ def nodes_in(root: Node, span: Span) -> Iterator[Node]:
             stop = bisect_right(children, span.end, key=lambda child: child.first.start)
             children = children[first:stop]
         pending.extend(children)
+
+
+def statements_in(root: Node) -> Iterator[Node]:
+    """As `walk`, but quicker, since it leaves out expressions."""
+    pending = [root]
+    while pending:
+        node = pending.pop()
+        yield node
+        pending += [each for each in reversed(node.children()) if not isinstance(each, Expression)]
