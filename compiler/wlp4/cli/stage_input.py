@@ -10,12 +10,14 @@ from wlp4.cli.sources import Source, read_source
 from wlp4.cli.status import COURSE_PREFIX, CommandError, Status, invalid
 from wlp4.cli.terminal import say
 from wlp4.semantics.document import Document
-from wlp4.syntax.course_files import check_annotations, form_of, read_tokens
-from wlp4.syntax.course_tokens import StageError, as_source, parse_tokens
+from wlp4.syntax.course_files import check_annotations, form_of, source_of
+from wlp4.syntax.course_tokens import StageError
 from wlp4.syntax.course_trees import tree_lines
 from wlp4.text.buffer import Buffer
 from wlp4.text.files import TextFile
 from wlp4.text.limits import MAX_SOURCE_SIZE, MAX_STAGE_SIZE
+
+_SHOWN_AFTER_ERROR = 1000
 
 
 class _AtTokenError(CommandError):
@@ -30,7 +32,9 @@ def stage_input(path: str) -> Iterator[Source]:
     try:
         yield source
     except StageError as error:
-        print_diagnostics(source.name, Buffer(source.file.text), [error.diagnostic], sys.stderr)
+        # Millions of lines may follow the error, and need not be indexed.
+        shown = source.file.text[: error.diagnostic.span.start + _SHOWN_AFTER_ERROR]
+        print_diagnostics(source.name, Buffer(shown), [error.diagnostic], sys.stderr)
         if error.at is not None:
             raise _AtTokenError(f"ERROR at {error.at}", Status.INVALID_INPUT) from None
         raise invalid(f"{source.name} is not valid") from None
@@ -45,9 +49,7 @@ def checked_program(source: Source) -> tuple[Source, Document]:
     text = source.file.text
     form = form_of(text)
     if form != "source":
-        tokens = read_tokens(text)
-        parse_tokens(tokens)
-        source = Source(f"{source.name} (as source)", TextFile(as_source(tokens)))
+        source = Source(f"{source.name} (as source)", TextFile(source_of(text)))
     document = valid_document(source)
     if form == "tree" and ":" in text:
         check_annotations(text, typed_lines(document))

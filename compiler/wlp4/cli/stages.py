@@ -1,6 +1,6 @@
 """`wlp4 scan`, `wlp4 parse` and `wlp4 type`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from itertools import islice
 
 from wlp4.cli.arguments import add_input, command_parser
@@ -8,7 +8,7 @@ from wlp4.cli.stage_input import checked_program, stage_input, typed_lines
 from wlp4.cli.status import Status
 from wlp4.cli.terminal import write_bytes
 from wlp4.syntax.course_files import read_tokens
-from wlp4.syntax.course_tokens import format_tokens, munch, parse_tokens
+from wlp4.syntax.course_tokens import munch, parse_tokens, token_lines
 from wlp4.syntax.course_trees import tree_lines
 
 _LINES_AT_ONCE = 10_000
@@ -16,7 +16,7 @@ _LINES_AT_ONCE = 10_000
 
 def scan_command(argv: list[str]) -> Status:
     with stage_input(_file(argv, "scan", "tokens", "source")) as source:
-        write_bytes(format_tokens(munch(source.file.text)).encode())
+        _write_lines(token_lines(munch(source.file.text)))
     return Status.DONE
 
 
@@ -42,6 +42,7 @@ def _file(argv: list[str], command: str, writes: str, reads: str) -> str:
     return str(parser.parse_intermixed_args(argv).file)
 
 
-def _write_lines(lines: Iterator[str]) -> None:
-    while batch := list(islice(lines, _LINES_AT_ONCE)):
+def _write_lines(lines: Iterable[str]) -> None:
+    unwritten = iter(lines)
+    while batch := list(islice(unwritten, _LINES_AT_ONCE)):
         write_bytes(("\n".join(batch) + "\n").encode())

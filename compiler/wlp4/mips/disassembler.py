@@ -1,6 +1,8 @@
 """Machine code back to assembly: which words are data, and which places deserve labels."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from itertools import chain
 from types import MappingProxyType
 
 from wlp4.mips.assembly import Instruction, Word, format_item
@@ -10,6 +12,9 @@ from wlp4.mips.operands import is_label
 
 _DECIMALS = range(-0x8000, 0x10000)
 """Other words, such as the addresses of input and output, read better in hexadecimal."""
+
+_WORDS_REMEMBERED = 4096  # Code repeats itself.
+_decode = lru_cache(_WORDS_REMEMBERED)(decode)
 
 
 def disassemble_word(
@@ -23,17 +28,16 @@ def disassemble_word(
 
     One word cannot show that it follows a `lis`: say so with `is_data`.
     """
-    decoded = None if is_data else decode(word)
+    decoded = None if is_data else _decode(word)
     if decoded is None:
         return f".word {signed(word)}" if signed(word) in _DECIMALS else f".word {word:#010x}"
-    instruction = Instruction(*decoded)
     target = _branch_target(decoded, address)
     if target is not None and target in names:
-        instruction = instruction._replace(i=names[target])
-    return format_item(instruction)
+        return format_item(Instruction(decoded.name, s=decoded.s, t=decoded.t, i=names[target]))
+    return _spelled(decoded)
 
 
-def disassemble(module: Module, *, start: int = 0, imports: bool = True) -> list[str]:
+def disassemble(module: Module, *, start: int = 0, imports: bool = True) -> Iterator[str]:
     """The lines for the module's code, each with its address and word in a comment.
 
     `start` is the length of the MERL header, if there is one. Then the table tells addresses from
@@ -44,22 +48,22 @@ def disassemble(module: Module, *, start: int = 0, imports: bool = True) -> list
     pointers = module.relocations if start else _jump_addresses(code)
     pointed = {at: module.words[at // WORD_SIZE] for at in pointers}
     branched = (_branch_target(each, at) for at, each in zip(places, code, strict=False) if each)
-    targets = {at for at in (*pointed.values(), *branched) if at is not None and at in places}
-    labels = _labels(module, targets, start)
-    names = {at: each[0] for at, each in labels.items()}
-    operands = {at: names[target] for at, target in pointed.items() if target in names}
-    if imports:
-        operands |= {at: name for name, at in module.imports}
+    targets = (at for at in chain(pointed.values(), branched) if at is not None and at in places)
+    exported = _exported_names(module)
+    names = _new_names(module, targets, start) | {at: each[0] for at, each in exported.items()}
+    imported = {at: name for name, at in module.imports} if imports else {}
 
-    lines: list[str] = []
+    def labels(at: int) -> list[str]:
+        return [f"{name}:" for name in exported.get(at, [names[at]])] if at in names else []
+
     for at, word, decoded in zip(places, module.relocated(start), code, strict=False):
-        lines += (f"{name}:" for name in labels.get(at, ()))
-        if at in operands:
-            text = format_item(Word(operands[at]))
+        yield from labels(at)
+        if label := imported.get(at) or (at in pointed and names.get(pointed[at])):
+            text = format_item(Word(label))
         else:
             text = disassemble_word(word, at, names, is_data=decoded is None)
-        lines.append(commented(text, f"{at + start:06x}: {word:08x}"))
-    return lines + [f"{name}:" for name in labels.get(module.size, ())]
+        yield commented(text, f"{at + start:06x}: {word:08x}")
+    yield from labels(module.size)
 
 
 def commented(code: str, comment: str) -> str:
@@ -73,7 +77,7 @@ def _instructions(module: Module) -> list[Decoded | None]:
     previous = None
     for index, word in enumerate(module.words):
         is_data = index * WORD_SIZE in data or (previous is not None and previous.name == "lis")
-        previous = None if is_data else decode(word)
+        previous = None if is_data else _decode(word)
         code.append(previous)
     return code
 
@@ -95,21 +99,31 @@ def _jump_addresses(code: Sequence[Decoded | None]) -> list[int]:
     return found
 
 
-def _labels(module: Module, targets: set[int], start: int) -> dict[int, list[str]]:
-    """The exported names, and for every other target a new one, such as `L1c`."""
-    labels: dict[int, list[str]] = {}
+def _exported_names(module: Module) -> dict[int, list[str]]:
+    names: dict[int, list[str]] = {}
     for name, address in module.exports:
         if is_label(name):
-            labels.setdefault(address, []).append(name)
-    taken = {name for name, _ in (*module.exports, *module.imports)}
-    for address in targets - labels.keys():
+            names.setdefault(address, []).append(name)
+    return names
+
+
+def _new_names(module: Module, addresses: Iterable[int], start: int) -> dict[int, str]:
+    """Such as `L1c`."""
+    taken = {name for name, _ in chain(module.exports, module.imports)}
+    names = {}
+    for address in addresses:
         name = f"L{address + start:x}"
         while name in taken:
             name += "x"
-        labels[address] = [name]
-    return labels
+        names[address] = name
+    return names
 
 
 def _branch_target(decoded: Decoded, address: int) -> int | None:
     is_branch = OPERATIONS[decoded.name].shape == BRANCH
     return address + (decoded.i + 1) * WORD_SIZE if is_branch else None
+
+
+@lru_cache(_WORDS_REMEMBERED)
+def _spelled(decoded: Decoded) -> str:
+    return format_item(Instruction(*decoded))

@@ -1,5 +1,6 @@
 """A whole binary file as assembly. Its first line names the command that gives the bytes back."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from wlp4.mips.disassembler import commented, disassemble
@@ -31,6 +32,8 @@ def list_binary(data: bytes) -> Listing:
 
     table = read_table(data)
     listing = _listing("wlp4 asm --merl", _with_directives(module, table))
+    if listing.note:
+        return listing
     again, _ = assemble_source(listing.text)
     if again is not None and write_merl(again) == data:
         return listing
@@ -40,23 +43,20 @@ def list_binary(data: bytes) -> Listing:
     return _listing("wlp4 asm", _word_for_word(words, module, table), note)
 
 
-def _with_directives(module: Module, table: list[Entry]) -> list[str]:
-    return [
-        *(f".import {name}" for name in dict.fromkeys(name for name, _ in module.imports)),
-        *(f".export {name}" for name, _ in module.exports),
-        *disassemble(module, start=HEADER_SIZE),
-        *(f"; {_described(entry)}" for entry in table),
-    ]
+def _with_directives(module: Module, table: list[Entry]) -> Iterator[str]:
+    yield from (f".import {name}" for name in dict.fromkeys(name for name, _ in module.imports))
+    yield from (f".export {name}" for name, _ in module.exports)
+    yield from disassemble(module, start=HEADER_SIZE)
+    yield from (f"; {_described(entry)}" for entry in table)
 
 
-def _word_for_word(words: list[int], module: Module, table: list[Entry]) -> list[str]:
-    header = zip(words, _HEADER_MEANINGS, strict=False)
-    lines = [commented(f".word {word:#x}", meaning) for word, meaning in header]
-    lines += disassemble(module, start=HEADER_SIZE, imports=False)
+def _word_for_word(words: list[int], module: Module, table: list[Entry]) -> Iterator[str]:
+    for word, meaning in zip(words, _HEADER_MEANINGS, strict=False):
+        yield commented(f".word {word:#x}", meaning)
+    yield from disassemble(module, start=HEADER_SIZE, imports=False)
     for entry in table:
-        lines.append(commented(f".word {entry.code:#x}", _described(entry)))
-        lines += (f"    .word {word:#x}" for word in entry.words[1:])
-    return lines
+        yield commented(f".word {entry.code:#x}", _described(entry))
+        yield from (f"    .word {word:#x}" for word in entry.words[1:])
 
 
 def _described(entry: Entry) -> str:
@@ -64,12 +64,15 @@ def _described(entry: Entry) -> str:
     return f"{entry.kind} {entry.address:06x}{name}"
 
 
-def _listing(command: str, lines: list[str], note: str = "") -> Listing:
+def _listing(command: str, lines: Iterable[str], note: str = "") -> Listing:
     heading = f"; `{command}` turns this back into the same bytes.\n"
     if note:
         heading += f"; Note: {note}.\n"
-    body = "\n".join([*lines, ""])
+    body = bytearray()
+    for line in lines:
+        body += f"{line}\n".encode()
     if len(heading) + len(body) > MAX_SOURCE_SIZE:
         note = f"the listing is too long to assemble again: over {MAX_SOURCE_SIZE:,} characters"
         heading = f"; Note: {note}.\n"
-    return Listing(heading + body, note)
+    body[:0] = heading.encode()
+    return Listing(body.decode(), note)

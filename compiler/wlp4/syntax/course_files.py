@@ -5,19 +5,30 @@ The grammar is unambiguous, so a tree that is a derivation says no more than its
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import islice, tee
 from typing import Literal, NamedTuple
 
 from wlp4.syntax.course_grammar import EMPTY, START, rules
 from wlp4.syntax.course_kinds import course_kind
-from wlp4.syntax.course_tokens import StageError, Tokens, fixed_lexemes, munch, token_of
+from wlp4.syntax.course_tokens import (
+    StageError,
+    Tokens,
+    as_source,
+    fixed_lexemes,
+    munch,
+    parse_tokens,
+    token_of,
+    too_long_for_source,
+)
 from wlp4.syntax.tokens import ID, NUM, Token
 from wlp4.text.diagnostics import Span, quoted
+from wlp4.text.limits import MAX_SOURCE_SIZE
 
 Form = Literal["source", "tokens", "tree"]
 
 _LINE = re.compile(r"\S[^\r\n]*")
 _TOKEN_LINE = re.compile(r"[A-Z]+(?:[ \t]+\S+)?\s*")
-_INTEGER_KIND = re.compile(r"(?<!\S)(?:INT[ \t]+int|(LONG)[ \t]+long)(?!\S)")
+_MOST_WORDS = 30  # More than any rule has.
 _MARKERS = ("BOF", "EOF")
 _NONTERMINALS = frozenset(rule.left for rule in rules())
 
@@ -41,19 +52,30 @@ def form_of(text: str) -> Form:
 
 
 def read_tokens(text: str) -> Tokens:
-    """The tokens of source, or of any stage's output. Raises `StageError`."""
+    """The tokens of source, or of any stage's output."""
     form = form_of(text)
     if form == "source":
         return munch(text)
-    integer = _INTEGER_KIND.search(text)
-    dialect = "long" if integer and integer[1] else "int"
+    dialect = _dialect(text)
     lines = _lines(text, form, dialect)
-    tokens = [
+    tokens = (
         Token(token.kind, token.text, match.start() + match[0].index(token.text, len(symbol)))
         for (symbol, _, token), match in (_derivation(lines) if form == "tree" else lines)
         if token
-    ]
+    )
     return Tokens(tokens, dialect)
+
+
+def source_of(text: str) -> str:
+    """The program in a token or tree file, if it has no syntax error. Raises `StageError`."""
+    tokens, dialect = read_tokens(text)
+    if form_of(text) == "tokens":
+        # As source, a token and its space take two characters at least.
+        if excess := next(islice(_LINE.finditer(text), MAX_SOURCE_SIZE // 2, None), None):
+            raise too_long_for_source(_span(excess))
+        tokens, copy = tee(tokens)
+        parse_tokens(Tokens(copy, dialect))
+    return as_source(tokens)
 
 
 def check_annotations(text: str, typed_lines: Iterable[str]) -> None:
@@ -64,12 +86,19 @@ def check_annotations(text: str, typed_lines: Iterable[str]) -> None:
             raise StageError("bad-tree", message, _span(match))
 
 
+def _dialect(text: str) -> str:
+    """A program starts with its integer type, which in a tree is on the fifth line."""
+    opening = (match[0].split(maxsplit=1)[0] for match in islice(_LINE.finditer(text), 10))
+    return next((kind.lower() for kind in opening if kind in ("INT", "LONG")), "int")
+
+
 def _lines(text: str, form: Form, dialect: str) -> Iterator[tuple[_Line, re.Match[str]]]:
     known: dict[str, _Line] = {}
     read = _tree_line if form == "tree" else _token_line
     for match in _LINE.finditer(text):
         if (line := known.get(match[0])) is None:
-            line = known[match[0]] = read(match[0].split(), dialect, _span(match))
+            words = match[0].split(maxsplit=_MOST_WORDS)[:_MOST_WORDS]
+            line = known[match[0]] = read(words, dialect, _span(match))
         yield line, match
 
 

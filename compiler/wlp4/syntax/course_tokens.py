@@ -1,7 +1,10 @@
 """Source to tokens, and tokens to procedures, stopping just where the course's tools do."""
 
+import io
 import re
+from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import islice
 from typing import NamedTuple
 
 from wlp4.syntax.course_kinds import course_kind
@@ -10,17 +13,18 @@ from wlp4.syntax.scanner import LARGEST_NUMBER, dialect_of, scan
 from wlp4.syntax.tokens import BIG_NUM, END, KEYWORDS, SYMBOLS, Token
 from wlp4.syntax.tree import Procedure
 from wlp4.text.diagnostics import Diagnostic, Span, quoted
-from wlp4.text.limits import MAX_NESTING, allow_deepest_nesting
+from wlp4.text.limits import MAX_NESTING, MAX_SOURCE_SIZE, allow_deepest_nesting
 
 # scanner.py keeps `007` and `++` whole, to explain them. The course cuts them into tokens.
 _SYMBOL = "|".join(map(re.escape, sorted(SYMBOLS, key=len, reverse=True)))
 _MUNCH = re.compile(rf"//[^\r\n]*|([A-Za-z][A-Za-z0-9]*|0|[1-9][0-9]*|{_SYMBOL}|[^ \t\r\n])")
+_FIRST_BATCH = 750_000
 
 
 class Tokens(NamedTuple):
-    """Each token's `start` is an offset in the file that it was read from."""
+    """Read as they are asked for, which may raise `StageError`. Each `start` is in their file."""
 
-    tokens: list[Token]
+    tokens: Iterator[Token]
     dialect: str
 
 
@@ -34,21 +38,23 @@ class StageError(Exception):
 
 
 def munch(text: str) -> Tokens:
-    """Plain maximal munch. Raises `StageError`."""
+    """Plain maximal munch."""
     dialect = dialect_of(text)
-    kinds: dict[str, str] = {}
-    tokens = []
-    for match in _MUNCH.finditer(text):
-        if lexeme := match[1]:
-            if lexeme not in kinds:
-                kinds[lexeme] = token_of(lexeme, dialect, Span(*match.span())).kind
-            tokens.append(Token(kinds[lexeme], lexeme, match.start()))
-    return Tokens(tokens, dialect)
+
+    def tokens() -> Iterator[Token]:
+        known: dict[str, Token] = {}
+        for match in _MUNCH.finditer(text):
+            if lexeme := match[1]:
+                if (token := known.get(lexeme)) is None:
+                    token = known[lexeme] = token_of(lexeme, dialect, Span(*match.span()))
+                yield Token(token.kind, token.text, match.start())
+
+    return Tokens(tokens(), dialect)
 
 
 def token_of(lexeme: str, dialect: str, place: Span) -> Token:
     """Raises `StageError` unless `lexeme` is exactly one token."""
-    found = scan(lexeme, dialect)
+    found = scan(lexeme, dialect) if _MUNCH.fullmatch(lexeme) else []
     if len(found) == 1 and found[0].text == lexeme:
         if course_kind(found[0]):
             return found[0]
@@ -61,7 +67,21 @@ def token_of(lexeme: str, dialect: str, place: Span) -> Token:
 def parse_tokens(program: Tokens) -> list[Procedure]:
     """Raises `StageError` at the first token that no program could go on with, as LR does."""
     allow_deepest_nesting()
-    tokens = program.tokens
+    # So that a mistake is found without reading all that follows it, the tokens are parsed
+    # again each time that their number has doubled.
+    tokens = list(islice(program.tokens, _FIRST_BATCH))
+    for following in program.tokens:
+        tokens.append(following)
+        try:
+            _parse(tokens)
+        except StageError as error:
+            if error.at != len(tokens) + 1:  # They did not just run out.
+                raise
+        tokens += islice(program.tokens, len(tokens))
+    return _parse(tokens)
+
+
+def _parse(tokens: list[Token]) -> list[Procedure]:
     parser = Parser([*tokens, Token(END, "", tokens[-1].end if tokens else 0)], {})
     procedures: list[Procedure] = []
     try:
@@ -82,15 +102,27 @@ def parse_tokens(program: Tokens) -> list[Procedure]:
     return procedures
 
 
-def format_tokens(program: Tokens) -> str:
-    return "".join(f"{course_kind(token)} {token.text}\n" for token in program.tokens)
+def token_lines(program: Tokens) -> list[str]:
+    lines: dict[str, str] = {}  # Tokens that are alike share one.
+    return [
+        lines.get(token.text) or lines.setdefault(token.text, f"{course_kind(token)} {token.text}")
+        for token in program.tokens
+    ]
 
 
-def as_source(program: Tokens) -> str:
+def as_source(tokens: Iterable[Token]) -> str:
     """Text that scans to the same tokens, with a statement on each line."""
-    return "".join(
-        token.text + ("\n" if token.kind in (";", "{", "}") else " ") for token in program.tokens
-    )
+    text = io.StringIO()
+    for token in tokens:
+        text.write(token.text + ("\n" if token.kind in (";", "{", "}") else " "))
+        if text.tell() > MAX_SOURCE_SIZE:
+            raise too_long_for_source(token.span)
+    return text.getvalue()
+
+
+def too_long_for_source(place: Span) -> StageError:
+    message = f"as source, the program passes the limit of {MAX_SOURCE_SIZE:,} characters here"
+    return StageError("too-large", message, place)
 
 
 @cache
