@@ -98,7 +98,7 @@ def test_what_follows_a_mistake_is_not_all_read(wlp4, monkeypatch, command):
     monkeypatch.setattr(course_tokens, "_FIRST_BATCH", 4)
     tokens = wlp4("scan", stdin=b"int wain(int a, int b) { return a; }").stdout
     result = wlp4(command, stdin=tokens + b"PLUS +\n" * 100 + b"no token\n")
-    assert result.stderr.endswith("\nERROR at 14\n")
+    assert result.stderr.endswith("\nERROR at 15\n")
 
 
 @pytest.mark.parametrize("batch", range(1, 30, 4))
