@@ -41,12 +41,16 @@ def add_compiler_arguments(
         metavar="LEVEL",
         help=f"-O0: do not optimise; -O2: fewest steps; -Os: fewest bytes. The default is -{level}",
     )
+    add_heap_size(parser, "the room for `new`")
+
+
+def add_heap_size(parser: argparse.ArgumentParser, what: str) -> None:
     parser.add_argument(
         "--heap",
         type=lambda text: integer(text, range(MAX_HEAP + 1)),
         default=DEFAULT_HEAP,
         metavar="BYTES",
-        help="the room for `new`; the default is %(default)s, and the course's is 4096",
+        help=f"{what}; the default is %(default)s, and the course's is 4096",
     )
 
 

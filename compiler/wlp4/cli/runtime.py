@@ -3,8 +3,9 @@
 import os
 from pathlib import Path
 
-from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP, alloc_module, gc_module, print_module
-from wlp4.cli.arguments import command_parser, integer
+from wlp4.backend.runtime import alloc_module, gc_module, print_module
+from wlp4.cli.arguments import command_parser
+from wlp4.cli.compiling import add_heap_size
 from wlp4.cli.sources import make_folder, save
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import say
@@ -20,13 +21,7 @@ def runtime_command(argv: list[str]) -> Status:
         "lib --heap 4096",
     )
     parser.add_argument("folder", metavar="DIR", help="made if need be")
-    parser.add_argument(
-        "--heap",
-        type=lambda text: integer(text, range(MAX_HEAP + 1)),
-        default=DEFAULT_HEAP,
-        metavar="BYTES",
-        help="the size of both allocators' heaps; the default is %(default)s",
-    )
+    add_heap_size(parser, "the size of both allocators' heaps")
     parser.add_argument("--force", action="store_true", help="replace files that differ")
     options = parser.parse_intermixed_args(argv)
 
