@@ -29,9 +29,10 @@ class Client:
         self.capabilities = self.ask("initialize", adapterID="wlp4", **initialize)
 
     def _listen(self):
-        for bodies in read_batches(self.process.stdout.fileno()):
-            for body in bodies:
-                self._inbox.put(json.loads(body))
+        with self.process.stdout as pipe:
+            for bodies in read_batches(pipe.fileno()):
+                for body in bodies:
+                    self._inbox.put(json.loads(body))
         self._inbox.put(None)
 
     def close(self):
