@@ -129,7 +129,9 @@ def check_stops(seed, checker):
         plain.run(1)
         history.append((plain.steps, plain.pc, stored, processor(plain)))
 
-    timeline = Timeline(program, args, stdin(), output, checker)
+    timeline = Timeline(program, args, stdin(), output)
+    if checker:
+        timeline.check_memory()
     machine = timeline.machine
     timeline.seek(plain.steps)
     del history[-1]
@@ -218,7 +220,8 @@ def test_a_finding_comes_again_after_going_back_unless_it_is_mended():
         a = *p;
         delete [] p; return a; }"""
     program = compile_program(Document(text))
-    timeline = Timeline(program, [1, 2], io.BytesIO(), io.BytesIO(), checker=True)
+    timeline = Timeline(program, [1, 2], io.BytesIO(), io.BytesIO())
+    timeline.check_memory()
     machine = timeline.machine
     first, step = timeline.forward(), machine.steps
     assert (first.reason, first.finding.line) == ("memory", 2)

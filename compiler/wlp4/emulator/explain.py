@@ -11,9 +11,8 @@ from wlp4.backend.registers import STACK
 from wlp4.backend.unwinding import frame_shapes
 from wlp4.emulator.faults import Cause, MachineFault
 from wlp4.emulator.machine import Machine
+from wlp4.ir.code import NULL
 from wlp4.mips.instructions import MEMORY_SIZE, WORD_SIZE, signed
-
-_NULL = 1
 
 
 class StackEntry(NamedTuple):
@@ -52,18 +51,26 @@ def explain_fault(program: Program, machine: Machine, fault: MachineFault) -> Fa
 
 def explain_limit(program: Program, machine: Machine) -> Fault:
     stack, _ = _call_stack(program, machine)
-    message = f"the program was still running after {machine.steps:,} steps"
-    return Fault(message, stack[0].line if stack else None, stack)
+    return Fault(still_running(machine), stack[0].line if stack else None, stack)
+
+
+def still_running(machine: Machine) -> str:
+    return f"the program was still running after {machine.steps:,} steps"
+
+
+def null_pointer(address: int) -> str | None:
+    """Such as `NULL + 2`. Pointers move by whole words, so no other is aligned as NULL is."""
+    offset, misalignment = divmod(signed(address - NULL), WORD_SIZE)
+    if misalignment:
+        return None
+    return f"NULL {'+' if offset > 0 else '-'} {abs(offset)}" if offset else "NULL"
 
 
 def _bad_access(fault: MachineFault) -> str:
     access = "read" if fault.cause is Cause.LOAD else "write"
-    # Pointers move by whole words, so only one that came from NULL can be unaligned.
-    offset, misalignment = divmod(signed(fault.word - _NULL), WORD_SIZE)
-    if misalignment:
-        return f"wild pointer: a {access} at address {fault.word:#010x}, where there is no variable"
-    pointer = "NULL" if offset == 0 else f"NULL {'+' if offset > 0 else '-'} {abs(offset)}"
-    return f"NULL dereferenced: a {access} through a pointer that is {pointer}"
+    if pointer := null_pointer(fault.word):
+        return f"NULL dereferenced: a {access} through a pointer that is {pointer}"
+    return f"wild pointer: a {access} at address {fault.word:#010x}, where there is no variable"
 
 
 def _stack_overflow(stack: tuple[StackEntry, ...]) -> str:
@@ -114,7 +121,7 @@ def _frames(program: Program, machine: Machine) -> Iterator[tuple[Frame, int]]:
     memory, pc, registers = machine.memory, machine.pc, list(machine.registers)
     while True:
         inner = None
-        for frame in walk_stack(program, pc, registers, lambda at: memory[at // WORD_SIZE]):
+        for frame in walk_stack(program, pc, registers, machine.word_at):
             if frame.routine is inner:
                 break
             yield frame, 1

@@ -1,7 +1,8 @@
 """Says why and where assembly or machine code stopped, in terms of registers and labels."""
 
 from wlp4.backend.program import Program
-from wlp4.emulator.explain import Fault, fault_in_runtime
+from wlp4.backend.registers import RETURN_ADDRESS, STACK
+from wlp4.emulator.explain import Fault, fault_in_runtime, still_running
 from wlp4.emulator.faults import Cause, MachineFault
 from wlp4.emulator.machine import Machine
 from wlp4.mips.instructions import (
@@ -27,8 +28,7 @@ def explain_fault(program: Program, machine: Machine, fault: MachineFault) -> Fa
 
 def explain_limit(program: Program, machine: Machine) -> Fault:
     call = _call_of_runtime(program, machine)
-    message = f"the program was still running after {machine.steps:,} steps"
-    return _fault_at(program, machine.pc if call is None else call, message)
+    return _fault_at(program, machine.pc if call is None else call, still_running(machine))
 
 
 def _fault_at(program: Program, address: int, message: str) -> Fault:
@@ -43,7 +43,7 @@ def _failure(instruction: Decoded, machine: Machine, fault: MachineFault) -> str
         return f"`{name}` would {fault}"
     value = f"${s} is {machine.registers[s]:#010x}"
     if fault.cause is Cause.JUMP:
-        hint = "; was it saved, and restored from the same place?" if s == 31 else ""
+        hint = "; was it saved, and restored from the same place?" if s == RETURN_ADDRESS else ""
         return f"`{name}` would {fault}: {value}{hint}"
     if fault.word in (INPUT_ADDRESS, OUTPUT_ADDRESS):
         return (
@@ -52,7 +52,7 @@ def _failure(instruction: Decoded, machine: Machine, fault: MachineFault) -> str
         )
     if fault.word % WORD_SIZE:
         return f"unaligned access: `{name}` would {fault}: {value}"
-    if s == 30 and fault.word >= MEMORY_SIZE == machine.registers[s]:
+    if s == STACK and fault.word >= MEMORY_SIZE == machine.registers[s]:
         value += ", so the stack is empty; the first free word is -4($30)"
     return f"`{name}` would {fault}: {value}"
 
@@ -76,7 +76,7 @@ def _no_instruction(program: Program, machine: Machine, fault: MachineFault) -> 
 
 def _call_of_runtime(program: Program, machine: Machine) -> int | None:
     """If the runtime is running, the program's call of it: the runtime leaves $31 alone."""
-    call = machine.registers[31] - WORD_SIZE
+    call = machine.registers[RETURN_ADDRESS] - WORD_SIZE
     in_runtime = program.runtime_start + WORD_SIZE <= machine.pc < machine.code_end
     return call if in_runtime and program.address <= call < program.runtime_start else None
 

@@ -7,9 +7,9 @@ a call would cost more than the instruction itself.
 from collections.abc import Container, Sequence
 from typing import TYPE_CHECKING
 
-from wlp4.emulator.faults import Cause, MachineFault
+from wlp4.emulator.faults import NOT_IN_MEMORY, Cause, MachineFault
 from wlp4.emulator.trace import SOURCE_SHIFT
-from wlp4.emulator.traps import Trapped
+from wlp4.emulator.traps import NO_TRAPS, Trapped, Traps
 from wlp4.mips.instructions import (
     HALT_ADDRESS,
     INPUT_ADDRESS,
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from wlp4.emulator.machine import Machine
 
 _SIGN = 0x80000000
-_NOT_IN_MEMORY = WORD_MASK ^ (MEMORY_SIZE - 4)  # No word's address has any of these bits.
 _DISCARDED = REGISTER_COUNT  # A spare register, which takes the writes to $0.
 
 # Looked up by word, not by address, so code that overwrites code needs no special care.
@@ -38,17 +37,17 @@ def interpret(machine: "Machine", steps: int, stops: Container[int] = ()) -> Non
 
     `stops` holds indexes of words. Raises `Trapped` at any of the machine's traps.
     """
-    if machine.pc & _NOT_IN_MEMORY:
+    if machine.pc & NOT_IN_MEMORY:
         raise MachineFault(Cause.JUMP, machine.pc)
     memory, console, stack_limit = machine.memory, machine.console, machine.stack_limit
     decoded, end = _decoded, len(memory)
     r = [*machine.registers, 0]
     pc = machine.pc >> 2  # In words. It moves only once an instruction can no longer fault.
-    last_jump = machine.last_jump >> 2
+    last_jump, highest_call = machine.last_jump >> 2, machine.highest_call
     jumps, unusual = machine.trace.jumps, machine.trace.unusual
     # Traps are found on paths that a run without any never takes.
-    breakpoints, watches = machine.traps or ((), ())
-    code = _GuardedCode(memory, breakpoints) if breakpoints else memory
+    breakpoints, watches, shallow = traps = machine.traps or NO_TRAPS
+    code = _GuardedCode(memory, traps, r) if breakpoints or shallow.breakpoints else memory
     fence = MEMORY_SIZE if watches else machine.fence
     low = max(machine.lowest_stack, stack_limit) if machine.counting else stack_limit
     machine.trace.arrivals[pc] += 1
@@ -62,7 +61,7 @@ def interpret(machine: "Machine", steps: int, stops: Container[int] = ()) -> Non
 
             if name == "lw":
                 address = (r[s] + i) & WORD_MASK
-                if not address & _NOT_IN_MEMORY:
+                if not address & NOT_IN_MEMORY:
                     r[d] = memory[address >> 2]
                 elif address == INPUT_ADDRESS:
                     r[d] = console.read_byte()
@@ -71,7 +70,7 @@ def interpret(machine: "Machine", steps: int, stops: Container[int] = ()) -> Non
                     raise MachineFault(Cause.LOAD, address)
             elif name == "sw":
                 address = (r[s] + i) & WORD_MASK
-                if not address & _NOT_IN_MEMORY:
+                if not address & NOT_IN_MEMORY:
                     memory[address >> 2] = r[t]
                     if address < fence:
                         if address < machine.fence:
@@ -124,10 +123,12 @@ def interpret(machine: "Machine", steps: int, stops: Container[int] = ()) -> Non
                 machine.hi, machine.lo = product >> 32 & WORD_MASK, product & WORD_MASK
             elif name == "jr" or name == "jalr":
                 address = r[s]
-                if address & _NOT_IN_MEMORY and address != HALT_ADDRESS:
+                if address & NOT_IN_MEMORY and address != HALT_ADDRESS:
                     raise MachineFault(Cause.JUMP, address)
                 if name == "jalr":
                     r[31] = 4 * (pc + 1)
+                    if r[30] > highest_call:
+                        highest_call = machine.highest_call = r[30]
                 last_jump = pc
                 pc = address >> 2
                 jumps[last_jump << SOURCE_SHIFT | pc] += 1
@@ -158,11 +159,14 @@ def interpret(machine: "Machine", steps: int, stops: Container[int] = ()) -> Non
 class _GuardedCode:
     """Memory, from which no instruction at a breakpoint can be fetched."""
 
-    def __init__(self, memory: Sequence[int], breakpoints: Container[int]) -> None:
-        self._memory, self._breakpoints = memory, breakpoints
+    def __init__(self, memory: Sequence[int], traps: Traps, registers: Sequence[int]) -> None:
+        self._memory, self._traps, self._registers = memory, traps, registers
+        self._breakpoints, self._shallow = traps.breakpoints, traps.shallow.breakpoints
 
     def __getitem__(self, place: int) -> int:
-        if 4 * place in self._breakpoints:
+        pc = 4 * place
+        may_break = pc in self._breakpoints or pc in self._shallow
+        if may_break and self._traps.breaks_at(pc, self._registers[30]):
             raise Trapped
         return self._memory[place]
 

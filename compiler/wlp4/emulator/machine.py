@@ -64,6 +64,8 @@ class Machine:
         self.code_may_have_changed = False
         self.traps: Traps | None = None
         """Unless it is None, code is translated so that these can change at no cost."""
+        self.highest_call = 0
+        """The greatest `$30` at any `jalr` since this was cleared, if the machine has `traps`."""
         self.undone_steps = 0
         """Steps that were executed, and then taken off `steps` by going back."""
         self._tiers = Tiers(self, translate or os.environ.get("WLP4_TRANSLATE") or "hot")
@@ -99,6 +101,10 @@ class Machine:
                 progress(self.steps)
         return self.halted
 
+    def word_at(self, address: int) -> int:
+        """Unsigned, and 0 if there is no word at `address`."""
+        return self.memory[address // WORD_SIZE] if is_word(address) else 0
+
     def executions(self) -> dict[int, int]:
         """How often the instruction at each address has run. The machine must be `counting`."""
         if engine := self._tiers.translator.engine:
@@ -121,3 +127,7 @@ class Machine:
             raise ValueError(f"{len(block)} words do not fit in memory at address {address:#x}")
         first = address // WORD_SIZE
         self.memory[first : first + len(block)] = memoryview(block)
+
+
+def is_word(address: int) -> bool:
+    return 0 <= address < MEMORY_SIZE and address % WORD_SIZE == 0

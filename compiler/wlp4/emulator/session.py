@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import BinaryIO, Literal, NamedTuple
 
 from wlp4.backend.program import Program
+from wlp4.backend.registers import RESULT
 from wlp4.backend.runtime import MAX_HEAP, RUNTIME_STACK, heap_bounds
 from wlp4.emulator import explain, explain_assembly
 from wlp4.emulator.checking.findings import Finding
@@ -15,8 +16,6 @@ from wlp4.emulator.machine import Machine
 from wlp4.mips.instructions import signed
 
 INT_RANGE = range(-(2**31), 2**31)
-
-_CHECKED_SLICE = 10_000
 
 
 class LaunchError(ValueError):
@@ -73,7 +72,7 @@ def run_machine(
             return Outcome("limit", None, machine.steps, why.explain_limit(program, machine))
     except MachineFault as fault:
         return Outcome("fault", None, machine.steps, why.explain_fault(program, machine, fault))
-    return Outcome("ok", signed(machine.registers[3]), machine.steps, None)
+    return Outcome("ok", signed(machine.registers[RESULT]), machine.steps, None)
 
 
 def _run_checked(
@@ -82,7 +81,7 @@ def _run_checked(
     max_steps: int | None,
     progress: Callable[[int], None] | None,
 ) -> Outcome:
-    from wlp4.emulator.checking.checker import MemoryChecker
+    from wlp4.emulator.checking.checker import SLICE, MemoryChecker
 
     checker = MemoryChecker(program, machine)
     stop = sys.maxsize if max_steps is None else max_steps
@@ -90,10 +89,10 @@ def _run_checked(
     while not (finding or machine.halted) and machine.steps < stop:
         if progress and machine.steps:
             progress(machine.steps)
-        finding = checker.run(min(stop - machine.steps, _CHECKED_SLICE))
+        finding = checker.run(min(stop - machine.steps, SLICE))
     if machine.halted:
         leaks = tuple(checker.leaks())
-        return Outcome("ok", signed(machine.registers[3]), machine.steps, None, leaks=leaks)
+        return Outcome("ok", signed(machine.registers[RESULT]), machine.steps, None, leaks=leaks)
     stopped = explain.explain_limit(program, machine)
     if finding:
         fault = Fault(finding.message, finding.line, stopped.stack)
@@ -107,12 +106,12 @@ def launch(
     """A machine about to run `program`. Memory holds code, input array, heap and then stack."""
     _check_arguments(program, args)
     machine = Machine(program.words, stdin, stdout, program.address, counting=counting)
-    takes_array = program.takes_array or len(args) > 2
-    length = len(args) if takes_array else 0
-    heap_start, heap_end = heap_bounds(machine.code_end, length, program.heap_size)
+    length = array_length(program, args)
+    heap_start, heap_end = heap_bounds(machine.code_end, length or 0, program.heap_size)
     if heap_start > MAX_HEAP:
-        raise LaunchError(f"an array of {length:,} elements does not fit in the machine's memory")
-    if takes_array:
+        what = f"an array of {length:,} elements" if length else "the program"
+        raise LaunchError(f"{what} does not fit in the machine's memory")
+    if length is not None:
         machine.pass_array(args)
     else:
         machine.pass_integers(*[*args, 0, 0][:2])
@@ -120,6 +119,11 @@ def launch(
         # Compiled code keeps to the memory above $30, but the runtime uses a little below it.
         machine.stack_limit = heap_end + RUNTIME_STACK
     return machine
+
+
+def array_length(program: Program, args: Sequence[int]) -> int | None:
+    """None if `args` are passed as two integers."""
+    return len(args) if program.takes_array or len(args) > 2 else None
 
 
 def _check_arguments(program: Program, args: Sequence[int]) -> None:

@@ -73,13 +73,15 @@ class Tiers:
             interpret(self.machine, steps, () if is_futile else entries)
         finally:
             self.wasted += self.machine.steps - before + (_ENTRY_COST // 10 if entries else 0)
-            self.shortfall *= not is_futile
+            if is_futile:
+                self.shortfall = 0
 
     def enter(self, stop: int) -> bool:
         """Run translated code, if there is any here. Says whether the slice should go on."""
         machine, engine, entries = self.machine, self.translator.engine, self.translator.entries
         fuel = min(stop - machine.steps, _TRANSLATED_SLICE)
-        if not (engine and engine.translation and machine.pc / WORD_SIZE in entries):
+        place, misalignment = divmod(machine.pc, WORD_SIZE)
+        if misalignment or not (engine and engine.translation and place in entries):
             return True
         if fuel < engine.translation.least_fuel:
             return True

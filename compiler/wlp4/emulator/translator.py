@@ -83,7 +83,12 @@ class Translator:
             translation = translate(
                 make_regions(blocks, entries), self.assume(list(blocks.values()))
             )
-            self.engine.load(translation)
+            try:
+                self.engine.load(translation)
+            except Exception:  # Out of memory, or of the instances that one store may have.
+                self.drop()
+                self.engine_failed = True
+                return False
             self.entries = translation.entries
             self.code = [
                 (start, machine.memory[start:end].tobytes()) for start, end in translation.extents
@@ -115,7 +120,7 @@ class Translator:
                 from wlp4.emulator.wasm.engine import Engine
 
                 self.engine = Engine(self.machine)
-            except Exception:  # Not installed, or the system denies it memory or execution.
+            except Exception:  # Not installed, not a version that fits, or denied by the system.
                 self.engine_failed = True
         return self.engine is not None
 

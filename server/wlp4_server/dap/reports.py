@@ -41,7 +41,8 @@ def end(session: "Session", run: Run, event: Event) -> None:
         status = _FAULT_STATUS
         _explain(session, run, event)
     else:
-        for leak in run.timeline.checker.leaks() if run.timeline.checker else ():
+        checker = run.timeline.checker
+        for leak in checker.leaks() if checker and "memory" in session.filters else ():
             _say_at(session, run, leak.line, f"warning: {leak.message}", "stderr")
         session.output.say(f"wain returned {status}")
     session.connection.event("exited", exitCode=status)

@@ -13,15 +13,12 @@ from wlp4_server.debugging.control.debugger import Debugger
 class Run:
     """Raises `RequestError` or `LaunchFailed`."""
 
-    def __init__(
-        self, launch: Arguments, output: Output, wait: Callable[[], bool], checks_memory: bool
-    ) -> None:
+    def __init__(self, launch: Arguments, output: Output, wait: Callable[[], bool]) -> None:
         if not isinstance(program := launch.fields.get("program"), str) or not program:
             raise RequestError("`program` must name the WLP4 or assembly file to debug.")
         self.path = read_name(program, launch.get("cwd", str, ""))
         self.is_debugged = not launch.get("noDebug", bool)
         self.stops_on_entry = launch.get("stopOnEntry", bool, False) and self.is_debugged
-        self.checks_memory = checks_memory and self.is_debugged
         self.input = Input(launch.get("stdin", str), output, wait)
         args = [_integer(at, value) for at, value in enumerate(launch.items("args"), 1)]
         self.debugger = Debugger(
@@ -33,10 +30,10 @@ class Run:
             text=launch.get("text", str),
             array=launch.get("array", bool, False),
             heap=launch.get("heap", int, DEFAULT_HEAP),
-            check_memory=self.checks_memory,
         )
         self.program, self.timeline = self.debugger.program, self.debugger.timeline
         self.inspector = self.debugger.inspector
+        self.can_check_memory = self.is_debugged and self.program.is_compiled
 
 
 def _integer(position: int, value: object) -> int:

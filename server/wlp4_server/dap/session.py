@@ -7,7 +7,7 @@ for input, and requests are served from within that question.
 import logging
 import time
 from collections.abc import Callable, Mapping
-from typing import Literal
+from typing import Literal, get_args
 
 from wlp4_server.dap import reports
 from wlp4_server.dap.arguments import Arguments, Json, RequestError
@@ -17,7 +17,7 @@ from wlp4_server.dap.console import Output
 from wlp4_server.dap.coordinates import Coordinates
 from wlp4_server.dap.run import Run
 from wlp4_server.dap.standstill import Standstill
-from wlp4_server.debugging.control.events import Event, How
+from wlp4_server.debugging.control.events import ByInstruction, Event, How
 from wlp4_server.debugging.control.loading import LaunchFailed
 from wlp4_server.debugging.inspection.model import InspectionError
 
@@ -60,7 +60,7 @@ class Session:
 
     def load(self, launch: Arguments) -> None:
         """Replace the run, unless the new one cannot be launched."""
-        self.run = run = Run(launch, self.output, self._wait_for_input, "memory" in self.filters)
+        self.run = run = Run(launch, self.output, self._wait_for_input)
         self.launch, self.move, self.standstill = launch, None, None
         changed = self.breakpoints.move_to(run, self.coordinates)
         self.after_response.append(lambda: reports.changed_breakpoints(self.connection, changed))
@@ -109,6 +109,8 @@ class Session:
         try:
             if move == "start":
                 self.move = "continue"
+                if "memory" in self.filters and run.can_check_memory:
+                    run.timeline.check_memory()
                 event = run.debugger.start(run.stops_on_entry, self._is_interrupted)
             else:
                 event = run.debugger.resume(move, self._is_interrupted)
@@ -122,10 +124,8 @@ class Session:
             # A move takes its breakpoints as it sets out, so it sets out again when they change.
             if self.move not in ("continue", "reverse-continue"):
                 run.timeline.seek(origin)
-        elif event.reason != "memory" or "memory" in self.filters:
+        else:
             self._conclude(run, event)
-        elif self.move != "continue":
-            self._conclude(run, Event("step"))
 
     def _conclude(self, run: Run, event: Event) -> None:
         is_stuck = self.move == "continue" and self._faulted_at == run.timeline.machine.steps
@@ -134,7 +134,7 @@ class Session:
             self.end()
             reports.end(self, run, event)
             return
-        by_instruction = self.move in ("instruction", "instruction back")
+        by_instruction = self.move in get_args(ByInstruction)
         shows_runtime = by_instruction or event.reason == "instruction breakpoint"
         self.move, self.standstill = None, Standstill(run, event, shows_runtime)
         reports.stop(self, run, event)

@@ -5,7 +5,6 @@ instructions will move values, and lets it catch up whenever a real value is nee
 """
 
 import pickle
-from collections.abc import Collection
 
 from wlp4.backend.program import Program
 from wlp4.backend.registers import FIRST, RESULT, RETURN_ADDRESS, SECOND, STACK
@@ -17,9 +16,11 @@ from wlp4.emulator.checking.objects import Block, InputArray, Variable
 from wlp4.emulator.checking.shadow import HI, LO, Shadow
 from wlp4.emulator.interpreter import interpret
 from wlp4.emulator.machine import Machine
+from wlp4.emulator.traps import NO_TRAPS, Traps
 from wlp4.mips.instructions import HALT_ADDRESS, MEMORY_SIZE, WORD_SIZE, signed
 
-__all__ = ["Finding", "MemoryChecker"]
+SLICE = 10_000
+"""Steps that take short enough a time for Ctrl-C or a pause to seem instant."""
 
 _DECIDES_WHAT_FOLLOWS = frozenset({"jump", "move stack"})
 _ENDS_A_STRETCH = frozenset({"call", "return", "load far"})  # Reading input may be interrupted.
@@ -48,16 +49,14 @@ class MemoryChecker:
         machine = self._machine
         stop = machine.steps + steps
         # The checker must not be ahead of the machine when a trap stops it.
-        breakpoints, watches = machine.traps or ((), ())
+        traps = machine.traps or NO_TRAPS
         try:
             while machine.steps < stop and not machine.halted:
-                if machine.pc in breakpoints:
+                if traps is not NO_TRAPS and traps.breaks_at(machine.pc, machine.registers[STACK]):
                     self._fault()
                 if self._effects[machine.pc] is None:
                     self._run_runtime(stop - machine.steps)
-                elif finding := self._run_straight(
-                    stop - machine.steps, breakpoints, bool(watches)
-                ):
+                elif finding := self._run_straight(stop - machine.steps, traps):
                     return finding
         finally:
             machine.console.flush()
@@ -83,11 +82,12 @@ class MemoryChecker:
     def note_register_set(self, number: int) -> None:
         self._shadow.registers[number] = None
 
-    def _run_straight(self, most: int, ends: Collection[int], watched: bool) -> Finding | None:
+    def _run_straight(self, most: int, traps: Traps) -> Finding | None:
         """Up to and including the next jump. The commonest effects come first."""
         machine, shadow, effects = self._machine, self._shadow, self._effects
         registers, memory = shadow.registers, shadow.memory
         pc, stack = machine.pc, machine.registers[STACK]
+        breakpoints, watches, (shallow, _) = traps
         ahead = 0
         for _ in range(most):
             if (effect := effects[pc]) is None:
@@ -124,7 +124,7 @@ class MemoryChecker:
                     ahead = 1
                     break
             ahead += 1
-            if pc in ends or (watched and kind.startswith("store")):
+            if pc in breakpoints or pc in shallow or (watches and kind.startswith("store")):
                 break
         interpret(machine, ahead)
         return None

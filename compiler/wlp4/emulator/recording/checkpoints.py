@@ -3,14 +3,11 @@
 from bisect import bisect_right
 from dataclasses import dataclass
 from operator import attrgetter, is_not
-from typing import TYPE_CHECKING
 
+from wlp4.emulator.checking.checker import MemoryChecker
 from wlp4.emulator.machine import Machine
 from wlp4.emulator.recording.tape import Tape
 from wlp4.mips.instructions import MEMORY_SIZE
-
-if TYPE_CHECKING:
-    from wlp4.emulator.checking.checker import MemoryChecker
 
 MOST_CHECKPOINTS = 400
 MOST_BYTES = 256 * 2**20
@@ -40,7 +37,7 @@ class Checkpoints:
     less than it would cost for every store to keep track.
     """
 
-    def __init__(self, machine: Machine, tape: Tape, checker: "MemoryChecker | None") -> None:
+    def __init__(self, machine: Machine, tape: Tape, checker: MemoryChecker | None) -> None:
         self._machine, self._tape, self._checker = machine, tape, checker
         self._saved: list[_Checkpoint] = []
         self.save()

@@ -7,19 +7,21 @@ by going to a checkpoint before it, and running from there.
 import sys
 from collections.abc import Callable, Sequence, Set
 from time import perf_counter
-from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple, cast
+from typing import BinaryIO, Literal, NamedTuple, cast
 
 from wlp4.backend.program import Program
+from wlp4.backend.registers import STACK
+from wlp4.emulator.checking.checker import SLICE, MemoryChecker
+from wlp4.emulator.checking.findings import Finding
 from wlp4.emulator.console import Sink
 from wlp4.emulator.faults import MachineFault
+from wlp4.emulator.machine import is_word
+from wlp4.emulator.recording.calls import CallHeights
 from wlp4.emulator.recording.checkpoints import Checkpoints
 from wlp4.emulator.recording.tape import Tape
 from wlp4.emulator.session import launch
-from wlp4.emulator.traps import Trapped, Traps
-from wlp4.mips.instructions import MEMORY_SIZE, REGISTER_COUNT, WORD_MASK, WORD_SIZE
-
-if TYPE_CHECKING:
-    from wlp4.emulator.checking.checker import Finding, MemoryChecker
+from wlp4.emulator.traps import NO_TRAPS, Shallow, Trapped, Traps
+from wlp4.mips.instructions import REGISTER_COUNT, WORD_MASK
 
 Reason = Literal[
     "steps", "breakpoint", "watch", "halted", "fault", "start", "interrupted", "memory"
@@ -29,7 +31,6 @@ Interrupted = Callable[[], bool]
 CHECKPOINT_SECONDS = 0.04
 """Checkpoints are spaced by time, since the speeds of the tiers differ a thousandfold."""
 
-_CHECKED_SLICE = 10_000
 _QUICK_REPLAY = 1000
 _FIRST_WINDOW = 200
 _GROWTH = 16
@@ -41,7 +42,7 @@ class Stop(NamedTuple):
     fault: MachineFault | None = None
     address: int | None = None
     """The breakpoint, or the watched word."""
-    finding: "Finding | None" = None
+    finding: Finding | None = None
 
 
 class Timeline:
@@ -51,21 +52,15 @@ class Timeline:
     """
 
     def __init__(
-        self,
-        program: Program,
-        args: Sequence[int],
-        stdin: BinaryIO,
-        stdout: Sink,
-        checker: bool = False,
+        self, program: Program, args: Sequence[int], stdin: BinaryIO, stdout: Sink
     ) -> None:
+        self._program = program
         self._tape = Tape(stdin, stdout)
         self.machine = launch(program, args, cast(BinaryIO, self._tape), self._tape)
         self.checker: MemoryChecker | None = None
-        if checker:
-            from wlp4.emulator.checking import checker as checking
-
-            self.checker = checking.MemoryChecker(program, self.machine)
-        self.checkpoints = Checkpoints(self.machine, self._tape, self.checker)
+        self.stops_at_findings = True
+        self.checkpoints = Checkpoints(self.machine, self._tape, None)
+        self._calls = CallHeights(self.machine)
         self._edits: dict[int, list[Callable[[], None]]] = {}
         """By step, in order. The state at a step is the one after its edits."""
         self._saved_step = 0
@@ -74,12 +69,18 @@ class Timeline:
         self._interval = CHECKPOINT_SECONDS
         self._clock = 0.0
 
+    def check_memory(self) -> None:
+        """Before the first step, and only for WLP4."""
+        self.checker = MemoryChecker(self._program, self.machine)
+        self.checkpoints = Checkpoints(self.machine, self._tape, self.checker)
+
     def forward(
         self,
         steps: int | None = None,
         breakpoints: Set[int] = frozenset(),
         watches: Set[int] = frozenset(),
         interrupted: Interrupted | None = None,
+        shallow: Shallow = NO_TRAPS.shallow,
     ) -> Stop:
         """Run for at most `steps`, up to a breakpoint, or just past a store to a watched word.
 
@@ -87,7 +88,7 @@ class Timeline:
         """
         machine, start = self.machine, self.machine.steps
         end = sys.maxsize if steps is None else start + max(steps, 1)
-        traps = Traps(frozenset(breakpoints), frozenset(watches))
+        traps = Traps(frozenset(breakpoints), frozenset(watches), shallow)
         self._clock = perf_counter()
         while not machine.halted:
             before = machine.steps
@@ -102,7 +103,7 @@ class Timeline:
             if stop and stop.reason == "watch":
                 return stop
             # Even if interrupted, since the next run would pass it.
-            if machine.steps > start and machine.pc in breakpoints and not machine.halted:
+            if machine.steps > start and self._is_at_breakpoint(traps) and not machine.halted:
                 return Stop("breakpoint", address=machine.pc)
             if stop:
                 return stop
@@ -115,14 +116,24 @@ class Timeline:
         breakpoints: Set[int] = frozenset(),
         watches: Set[int] = frozenset(),
         interrupted: Interrupted | None = None,
+        shallow: Shallow = NO_TRAPS.shallow,
     ) -> Stop:
         """Go to the latest earlier breakpoint or store to a watched word, or else to the start.
 
-        If it is interrupted, it goes as far back as it has found there to be none.
+        If it is interrupted, it goes as far back as it has found there to be none. The `shallow`
+        breakpoints are calls, or else there is one in every loop of their routine.
         """
-        traps = Traps(frozenset(breakpoints), frozenset(watches))
-        last, width = self.machine.steps - 1, _FIRST_WINDOW
-        while last > 0 and any(traps):
+        traps = Traps(frozenset(breakpoints), frozenset(watches), shallow)
+        origin = self.machine.steps
+        last, width = origin - 1, _FIRST_WINDOW
+        while last > 0 and (breakpoints or watches or shallow.breakpoints):
+            # The routine cannot run for longer than its code without a breakpoint or a call. If
+            # there has been neither, it is in a call, and nothing can be found until that is made.
+            beyond = last + len(self._program.words)
+            if beyond < origin and not (breakpoints or watches):
+                stretch = self._calls.latest(shallow.floor, beyond)
+                if stretch.stop < last:
+                    last, width = stretch.stop, len(stretch)
             first = max(last - width, self.checkpoints.latest(last - 1))
             try:
                 found = self._latest_stop(first, last, traps, interrupted)
@@ -151,7 +162,7 @@ class Timeline:
 
     def set_word(self, address: int, value: int) -> None:
         """Raises `ValueError` if there is no such word."""
-        if address not in range(0, MEMORY_SIZE, WORD_SIZE):
+        if not is_word(address):
             raise ValueError(f"there is no word of memory at address {address:#x}")
 
         def edit() -> None:
@@ -179,6 +190,7 @@ class Timeline:
         self._edits = {step: edits for step, edits in self._edits.items() if step <= now}
         self._edits.setdefault(now, []).append(edit)
         self._tape.drop_future()
+        self._calls.drop_future()
         self.checkpoints.drop_future()
         if self.checkpoints.latest(now) == now:
             self._save()
@@ -209,12 +221,13 @@ class Timeline:
         )
 
     def _replay_to(
-        self, step: int, traps: Traps | None = None, interrupted: Interrupted | None = None
+        self, step: int, traps: Traps = NO_TRAPS, interrupted: Interrupted | None = None
     ) -> Stop:
         """Like `forward`, but the checker's findings are passed."""
-        breakpoints, watches = traps or Traps()
+        breakpoints, watches, shallow = traps
         while self.machine.steps < step:
-            stop = self.forward(step - self.machine.steps, breakpoints, watches, interrupted)
+            steps = step - self.machine.steps
+            stop = self.forward(steps, breakpoints, watches, interrupted, shallow)
             if stop.reason != "memory":
                 return stop
         return Stop("steps")
@@ -224,19 +237,20 @@ class Timeline:
         machine = self.machine
 
         def between_slices(_: int) -> None:
+            self._calls.note()
             self._save_if_due()
             if interrupted and interrupted():
                 raise InterruptedError
 
-        if machine.pc in traps.breakpoints:
+        if self._is_at_breakpoint(traps):
             steps, traps = 1, Traps(watches=traps.watches)
         machine.traps = traps
         try:
             if not self.checker:
                 machine.run(steps, between_slices)
-            elif finding := self.checker.run(min(steps, _CHECKED_SLICE)):
-                return Stop("memory", finding=finding)
-            elif steps > _CHECKED_SLICE and not machine.halted and interrupted and interrupted():
+            elif finding := self.checker.run(min(steps, SLICE)):
+                return Stop("memory", finding=finding) if self.stops_at_findings else None
+            elif steps > SLICE and not machine.halted and interrupted and interrupted():
                 return Stop("interrupted")
         except Trapped as trapped:
             return None if trapped.watched is None else Stop("watch", address=trapped.watched)
@@ -244,7 +258,12 @@ class Timeline:
             return Stop("fault", fault)
         except InterruptedError:
             return Stop("interrupted")
+        finally:
+            self._calls.note()
         return None
+
+    def _is_at_breakpoint(self, traps: Traps) -> bool:
+        return traps.breaks_at(self.machine.pc, self.machine.registers[STACK])
 
     def _save_if_due(self) -> None:
         before, self._clock = self._clock, perf_counter()

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Container, Iterable, Sequence
 from typing import NamedTuple
 
-from wlp4.mips.instructions import WORD_SIZE, Decoded, decode
+from wlp4.backend.registers import RETURN_ADDRESS, STACK
+from wlp4.mips.instructions import MEMORY_SIZE, WORD_SIZE, Decoded, decode
 
 LONGEST_BLOCK = 200
 
@@ -54,8 +55,19 @@ def registers_of(blocks: Iterable[Block]) -> tuple[set[int], set[int]]:
     for block in blocks:
         for _, (name, d, s, t, _), _ in block.steps:
             read |= {s} if name == "lw" else {s, t}
-            written.add(t if name == "lw" else 31 if name == "jalr" else d)
+            written.add(t if name == "lw" else RETURN_ADDRESS if name == "jalr" else d)
     return read - {0}, written - {0}
+
+
+def may_raise_stack(steps: Iterable[Step]) -> bool:
+    """False if `$30` is changed only by taking from it a size that has just been loaded."""
+    size_register: int | None = None
+    for _, (name, d, s, t, _), operand in steps:
+        is_push = name == "sub" and (s, t) == (STACK, size_register)
+        if (t if name == "lw" else d) == STACK and not is_push:
+            return True
+        size_register = d if name == "lis" and operand < MEMORY_SIZE else None
+    return False
 
 
 def _read_block(

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 import wasmtime
 
-from wlp4.emulator.traps import Traps
+from wlp4.emulator.traps import NO_TRAPS, Traps
 from wlp4.emulator.wasm import layout
+from wlp4.emulator.wasm.blocks import Block, may_raise_stack
 from wlp4.emulator.wasm.translation import FIRST_EXIT, Translation
-from wlp4.mips.instructions import MEMORY_SIZE, REGISTER_COUNT, WORD_SIZE
+from wlp4.mips.instructions import MEMORY_SIZE, REGISTER_COUNT, WORD_MASK, WORD_SIZE
 
 if TYPE_CHECKING:
     from wlp4.emulator.machine import Machine
@@ -22,20 +23,16 @@ class Engine:
 
     def __init__(self, machine: "Machine") -> None:
         self._machine = machine
-        self._store = wasmtime.Store()
-        # A system may forbid executable memory, as macOS's hardened runtime and SELinux can. That
-        # must show here, where the caller can still fall back on the interpreter.
-        wasmtime.Module(self._store.engine, '(module (func (export "run")))')
-        pages = layout.SIZE // layout.PAGE_SIZE
-        self._memory = wasmtime.Memory(
-            self._store, wasmtime.MemoryType(wasmtime.Limits(pages, pages))
-        )
+        try:
+            self._store, self._memory = _start(wasmtime.Config())
+        except wasmtime.WasmtimeError:
+            self._store, self._memory = _start(_frugal_config())
         buffer = self._memory.get_buffer_ptr(self._store)
         buffer.owner = self._store  # type: ignore[attr-defined]  # No view may outlive the memory.
         self._bytes = memoryview(buffer).cast("B")
         self._words = self._bytes.cast("I")
         self._input = b""
-        self._marked = Traps()
+        self._marked = NO_TRAPS
         self.translation: Translation | None = None
 
         old, new = machine.memory.cast("B"), self._bytes[layout.GUEST : layout.GUEST + MEMORY_SIZE]
@@ -48,10 +45,7 @@ class Engine:
     def load(self, translation: Translation) -> None:
         """Compile it, in place of the one before."""
         self.unload()
-        module = _compile(self._store.engine, translation.text)
-        run = wasmtime.Instance(self._store, module, [self._memory]).exports(self._store)["run"]
-        assert isinstance(run, wasmtime.Func)
-        self._run = run
+        self._run = _instantiate(self._store, self._memory, translation.text)
         self.translation = translation
         self._mark(translation, True)
         if self._machine.traps:
@@ -74,7 +68,8 @@ class Engine:
             self._mark_traps(translation, machine.traps)
         state = [
             *machine.registers,
-            *(machine.hi, machine.lo, machine.pc, machine.last_jump, steps, machine.lowest_stack),
+            *(machine.hi, machine.lo, machine.pc, machine.last_jump, steps),
+            *(machine.lowest_stack, machine.highest_call),
             *(0, console.position, len(console.input), console.has_ended),
         ]
         self._words[: len(state)] = memoryview(array("I", state))
@@ -84,7 +79,7 @@ class Engine:
         machine.registers[:] = self._words[:REGISTER_COUNT].tolist()
         cells = self._words[REGISTER_COUNT : len(state)].tolist()
         machine.hi, machine.lo, machine.pc, machine.last_jump, fuel = cells[:5]
-        machine.lowest_stack, written, console.position = cells[5:8]
+        machine.lowest_stack, machine.highest_call, written, console.position = cells[5:9]
         console.output += self._bytes[layout.OUTPUT : layout.OUTPUT + written]
         assert isinstance(how, int)
         if how >= FIRST_EXIT:
@@ -115,15 +110,53 @@ class Engine:
             self._bytes[layout.TRANSLATED + start : layout.TRANSLATED + end] = marks
 
     def _mark_traps(self, translation: Translation, traps: Traps) -> None:
-        marks = bytes(
-            not traps.breakpoints.isdisjoint(range(WORD_SIZE * start, WORD_SIZE * end, WORD_SIZE))
-            for start, end, *_ in translation.numbered
-        )
-        self._bytes[layout.BREAKPOINTS : layout.BREAKPOINTS + len(marks)] = marks
+        floors = array("I", (_floor(block, traps) for block in translation.numbered))
+        first = layout.BREAKPOINTS // WORD_SIZE
+        self._words[first : first + len(floors)] = memoryview(floors)
         for address in traps.watches ^ self._marked.watches:
             if 0 <= address < MEMORY_SIZE:
                 self._bytes[layout.WATCHES + address] = address in traps.watches
         self._marked = traps
+
+
+def _floor(block: Block, traps: Traps) -> int:
+    """With at least this in `$30`, the block is left to the interpreter, which decides."""
+    addresses = range(WORD_SIZE * block.start, WORD_SIZE * block.end, WORD_SIZE)
+    if not traps.breakpoints.isdisjoint(addresses):
+        return 0
+    if shallow := traps.shallow.breakpoints.intersection(addresses):
+        last = max(shallow) // WORD_SIZE
+        before = (step for step in block.steps if step.place < last)
+        return 0 if may_raise_stack(before) else traps.shallow.floor
+    return WORD_MASK
+
+
+def _start(config: wasmtime.Config) -> tuple[wasmtime.Store, wasmtime.Memory]:
+    store = wasmtime.Store(wasmtime.Engine(config))
+    # It cannot grow, so it never moves from under the views of it.
+    pages = layout.SIZE // layout.PAGE_SIZE
+    memory = wasmtime.Memory(store, wasmtime.MemoryType(wasmtime.Limits(pages, pages)))
+    # A system may forbid executable memory, as macOS's hardened runtime and SELinux can, and any
+    # month's wasmtime may change its API. Both must show here, before the machine depends on it.
+    trial = f'(module (import "" "memory" (memory {pages})) (func (export "run")))'
+    _instantiate(store, memory, trial)(store)
+    return store, memory
+
+
+def _frugal_config() -> wasmtime.Config:
+    """For `ulimit -v`. By default, wasmtime reserves 4 GiB of addresses to save checking bounds."""
+    config = wasmtime.Config()
+    config.memory_reservation = layout.SIZE
+    config.memory_guard_size = layout.PAGE_SIZE
+    config.parallel_compilation = False  # Each thread would reserve addresses of its own.
+    return config
+
+
+def _instantiate(store: wasmtime.Store, memory: wasmtime.Memory, text: str) -> wasmtime.Func:
+    module = _compile(store.engine, text)
+    run = wasmtime.Instance(store, module, [memory]).exports(store)["run"]
+    assert isinstance(run, wasmtime.Func)
+    return run
 
 
 def _compile(engine: wasmtime.Engine, text: str) -> wasmtime.Module:

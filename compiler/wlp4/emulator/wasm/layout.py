@@ -13,11 +13,12 @@ BUFFER_SIZE = 64 * 1024
     LAST_JUMP,
     FUEL,
     LOWEST_STACK,
+    HIGHEST_CALL,
     OUTPUT_COUNT,
     INPUT_POSITION,
     INPUT_COUNT,
     INPUT_ENDED,
-) = range(WORD_SIZE * REGISTER_COUNT, WORD_SIZE * (REGISTER_COUNT + 10), WORD_SIZE)
+) = range(WORD_SIZE * REGISTER_COUNT, WORD_SIZE * (REGISTER_COUNT + 11), WORD_SIZE)
 
 GUEST = PAGE_SIZE
 """The machine's memory. Starting here lets a negative offset be part of an instruction."""
@@ -36,9 +37,9 @@ COUNTERS = TRANSLATED + MEMORY_SIZE // WORD_SIZE
 """For each block, how often it has begun, in 8 bytes."""
 
 BREAKPOINTS = COUNTERS + 16 * PAGE_SIZE
-"""A byte for each block: 1 if there is a breakpoint in it."""
+"""A word for each block: the least `$30` on entry with which a breakpoint in it may count."""
 
-WATCHES = BREAKPOINTS + 2 * PAGE_SIZE
+WATCHES = BREAKPOINTS + 8 * PAGE_SIZE
 """A byte for each address: 1 if the word there is watched."""
 
 SIZE = WATCHES + MEMORY_SIZE

@@ -8,6 +8,8 @@ disagree about a fault.
 from collections.abc import Callable, Container, Mapping
 from typing import NamedTuple
 
+from wlp4.backend.registers import STACK
+from wlp4.emulator.faults import NOT_IN_MEMORY
 from wlp4.emulator.wasm import layout
 from wlp4.emulator.wasm.blocks import Block, Step
 from wlp4.mips.instructions import (
@@ -19,8 +21,6 @@ from wlp4.mips.instructions import (
     signed,
 )
 
-_NOT_IN_MEMORY = WORD_MASK ^ (MEMORY_SIZE - WORD_SIZE)
-_STACK = 30
 _OPERATORS = {"add": "i32.add", "sub": "i32.sub", "slt": "i32.lt_s", "sltu": "i32.lt_u"}
 
 
@@ -37,7 +37,7 @@ def set_cell(address: int, value: str) -> str:
 
 
 def outside_memory(address: str) -> str:
-    return f"(i32.and {address} {const(_NOT_IN_MEMORY)})"
+    return f"(i32.and {address} {const(NOT_IN_MEMORY)})"
 
 
 class Assumptions(NamedTuple):
@@ -52,7 +52,7 @@ class Assumptions(NamedTuple):
     """Other accesses are expected to be plain, and leave if they are not."""
     counting: bool
     has_breakpoints: bool
-    """Whether there may be any. Each block then looks for its own, and leaves if it has one."""
+    """Whether there may be any. Each block then leaves if it has one, and calls are noted."""
     has_watches: bool
     """Likewise for each store."""
 
@@ -85,7 +85,7 @@ class StepWriter:
                 text = self._write(d, const(operand))
                 self._constants[d] = operand if d else 0
                 return text
-            case "add" | "sub" if d == _STACK:
+            case "add" | "sub" if d == STACK:
                 return self._move_stack(f"({_OPERATORS[name]} {left} {right})")
             case "add" | "sub" | "slt" | "sltu":
                 return self._write(d, f"({_OPERATORS[name]} {left} {right})")
@@ -122,7 +122,7 @@ class StepWriter:
             text += self.leave_if(f"(i32.lt_u {new} {const(self._given.stack_limit)})")
         if self._given.counting:
             text += f"(if (i32.lt_u {new} {lowest}) (then {set_cell(layout.LOWEST_STACK, new)}))"
-        return text + self._write(_STACK, new)
+        return text + self._write(STACK, new)
 
     def _divide(self, is_signed: bool, dividend: str, register: int) -> str:
         divisor, known = self.read(register), self._constants.get(register)

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from wlp4.backend.registers import STACK
 from wlp4.emulator.wasm import layout
 from wlp4.emulator.wasm.blocks import Block, registers_of
 from wlp4.emulator.wasm.regions import Region
@@ -126,6 +127,8 @@ class _FunctionWriter:
     def state(self) -> tuple[dict[str, int], list[str]]:
         """The locals that mirror a cell, with its address; and those that may change."""
         read, changed = registers_of(self.blocks)
+        if self.given.has_breakpoints:
+            read.add(STACK)
         read -= self.given.constants.keys()
         names = {step.instruction.name for block in self.blocks for step in block.steps}
         others = {"fuel": layout.FUEL}
@@ -156,15 +159,22 @@ class _FunctionWriter:
             counter = const(layout.COUNTERS + 8 * len(self.numbered))
             lines.append(f"(i64.store {counter} (i64.add (i64.load {counter}) (i64.const 1)))")
         if self.given.has_breakpoints:
-            mark = const(layout.BREAKPOINTS + len(self.numbered))
-            lines.append(writer.leave_if(f"(i32.load8_u {mark})"))
+            floor = cell(layout.BREAKPOINTS + WORD_SIZE * len(self.numbered))
+            lines.append(writer.leave_if(f"(i32.ge_u {writer.read(STACK)} {floor})"))
         self.numbered.append(block)
         lines += map(writer.step, range(len(block.steps)))
+        return "\n".join(lines + self.ending(block, writer, loop))
 
+    def ending(self, block: Block, writer: StepWriter, loop: int | None) -> list[str]:
+        """The block's jump, and the way on if that is not taken."""
+        lines = []
         place, (name, _, s, t, _), _ = block.steps[-1]
         jumped = set_cell(layout.LAST_JUMP, const(WORD_SIZE * place))
         if block.is_call:
             jumped += f"(local.set $r31 {const(WORD_SIZE * block.end)})"
+        if block.is_call and self.given.has_breakpoints:
+            stack, highest = writer.read(STACK), layout.HIGHEST_CALL
+            jumped += f"(if (i32.gt_u {stack} {cell(highest)}) (then {set_cell(highest, stack)}))"
         if block.target is None and not block.falls_through:
             address = writer.read(s)
             lines += [writer.leave_if(outside_memory(address)), self.look_up(address), jumped]
@@ -175,7 +185,7 @@ class _FunctionWriter:
             lines.append(f"(if {test} (then {taken}))" if block.falls_through else taken)
         if block.falls_through:
             lines.append(self.go_to(block.end, block, loop))
-        return "\n".join(lines)
+        return lines
 
     def go_to(self, place: int, source: Block, loop: int | None) -> str:
         if place in self.rank and self.rank[place] > self.rank[source.start]:

@@ -66,12 +66,16 @@ def set_exception_breakpoints(session: Session, arguments: Arguments) -> Json:
         raise RequestError("`filters` must be a list of strings.")
     session.filters = set(filters)
     answers: dict[str, Json] = {each: {"verified": each in EXCEPTIONS} for each in filters}
-    run = session.run
-    is_too_late = run and run.is_debugged and session.is_configured and not run.checks_memory
-    if "memory" in answers and is_too_late:
-        message = "Memory is checked from the start of a run, so restart to check it."
-        answers["memory"] = {"verified": False, "message": message}
-        session.output.say(message)
+    if run := session.run:
+        run.timeline.stops_at_findings = "memory" in filters
+    if run and "memory" in filters and not run.timeline.checker:
+        if not run.can_check_memory:
+            message = "Memory is checked only in WLP4 that is being debugged."
+            answers["memory"] = {"verified": False, "message": message}
+        elif session.is_configured:
+            message = "Memory is checked from the start of a run, so restart to check it."
+            answers["memory"] = {"verified": False, "message": message}
+            session.output.say(message)
     return {"breakpoints": [answers[each] for each in filters]}
 
 

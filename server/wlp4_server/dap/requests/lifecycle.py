@@ -62,12 +62,8 @@ def configuration_done(session: Session, _: Arguments) -> None:
     """The program starts after this and `launch`, whichever comes second."""
     run, was_configured = session.run, session.is_configured
     session.is_configured = True
-    if was_configured or run is None or not run.is_debugged:
-        return
-    if run.checks_memory == ("memory" in session.filters):
+    if run and run.is_debugged and not was_configured:
         session.resume("start")
-    else:
-        session.load(session.launch)
 
 
 def restart(session: Session, arguments: Arguments) -> None:

@@ -24,7 +24,7 @@ def pause(session: Session, _: Arguments) -> None:
 
 HANDLERS: dict[str, Handler] = {
     "continue": _moves("continue"),
-    "next": _moves("over", "instruction"),
+    "next": _moves("over", "instruction over"),
     "stepIn": _moves("in", "instruction"),
     "stepOut": _moves("out"),
     "stepBack": _moves("back", "instruction back"),

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 from wlp4.backend.call_stack import Frame
 from wlp4.syntax.tokens import COMPARE
+from wlp4.text.diagnostics import quoted
 from wlp4_server.debugging.control.events import BreakpointKind, Event
 from wlp4_server.debugging.inspection.inspector import Inspector
 from wlp4_server.debugging.inspection.model import InspectionError
 
-_HIT_CONDITION = re.compile(r"\s*(==?|[<>]=?|!=|%)?\s*([0-9]{1,18})\s*")
+_HIT_CONDITION = re.compile(r"(==?|[<>]=?|!=|%)?\s*([0-9]{1,18})")
 _HIT_TESTS: dict[str, Callable[[int, int], bool]] = {
     "": operator.eq,
     "=": operator.eq,
@@ -102,7 +103,7 @@ class Breakpoints:
                     hit.append(each)
             except InspectionError as error:
                 hit.append(each)
-                text = f"the condition `{each.request.condition}` has no value: {error}"
+                text = f"the condition {quoted(each.request.condition or '')} has no value: {error}"
         return Event(hit[0].kind, text, tuple(each.id for each in hit)) if hit else None
 
     def _create(
@@ -110,8 +111,8 @@ class Breakpoints:
     ) -> Breakpoint:
         self._last_id += 1
         created = Breakpoint(self._last_id, kind, request)
-        if (hits := request.hit_condition or "").strip() and not _HIT_CONDITION.fullmatch(hits):
-            created.message = f"a hit count is like `5`, `>= 5` or `% 5`, not `{hits}`"
+        if (hits := (request.hit_condition or "").strip()) and not _HIT_CONDITION.fullmatch(hits):
+            created.message = f"a hit count is like `5`, `>= 5` or `% 5`, not {quoted(hits)}"
         else:
             place(created)
             self._check_condition(created)
@@ -124,7 +125,7 @@ class Breakpoints:
                 self._inspector.check(condition, min(point.addresses))
             except InspectionError as error:
                 point.addresses = frozenset()
-                point.message = f"the condition `{condition}` is not valid here: {error}"
+                point.message = f"the condition {quoted(condition)} is not valid here: {error}"
 
     def _stops(self, point: Breakpoint, step: int, forwards: bool) -> bool:
         _, condition, hit_condition, log_message = point.request
@@ -132,7 +133,7 @@ class Breakpoints:
             return False
         if condition and condition.strip() and not self._inspector.holds(condition, self._frame()):
             return False
-        if match := _HIT_CONDITION.fullmatch(hit_condition or ""):
+        if match := _HIT_CONDITION.fullmatch((hit_condition or "").strip()):
             if forwards and (not point.hits or point.hits[-1] < step):
                 point.hits.append(step)
             count = bisect_left(point.hits, step) + 1

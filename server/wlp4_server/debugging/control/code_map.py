@@ -3,12 +3,22 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from wlp4.backend.program import Program, Routine
 from wlp4.backend.registers import ONE, RETURN_ADDRESS, STACK
 from wlp4.mips.instructions import WORD_SIZE, Decoded, decode
 from wlp4.semantics.document import Document
 from wlp4.syntax import tree
+
+
+class Landmarks(NamedTuple):
+    """Of one procedure, or of all of an assembly program."""
+
+    entries: frozenset[int]
+    reentrant_calls: frozenset[int]
+    """Those that may run this code again. WLP4 has no mutual recursion."""
+    returns: frozenset[int]
 
 
 @dataclass(slots=True)
@@ -25,6 +35,21 @@ class CodeMap:
     """The first statement of each procedure, or the labels of assembly."""
     statement_lines: Mapping[int, int] = field(default_factory=dict)
     """For a line that continues a statement, the line on which that starts."""
+    _landmarks: dict[int | None, Landmarks] = field(default_factory=dict)
+
+    def landmarks(self, procedure: Routine | None) -> Landmarks:
+        start = procedure.start if procedure else None
+        if start not in self._landmarks:
+            own = (
+                range(procedure.start, procedure.end, WORD_SIZE) if procedure else self.instructions
+            )
+            calls = self.calls.keys() & own
+            self._landmarks[start] = Landmarks(
+                frozenset(self.entries.keys() & own),
+                frozenset(call for call in calls if start in (None, self.calls[call])),
+                frozenset(self.returns.intersection(own)),
+            )
+        return self._landmarks[start]
 
 
 def map_code(program: Program, document: Document | None) -> CodeMap:
@@ -120,10 +145,11 @@ def _find_entries(program: Program, code: CodeMap, start: int) -> None:
 
     code.entries[start] = line_of(start)
     seen, pending = {start}, [start]
+    landings: dict[int, int] = {}
     while pending:
         address = pending.pop()
         for following in successors(address, code.instructions[address]):
-            target = _past_jumps(program, code, following)
+            target = _past_jumps(program, code, following, landings)
             if target <= address or line_of(target) != line_of(address):
                 code.entries[target] = line_of(target)
             if target not in seen:
@@ -131,21 +157,25 @@ def _find_entries(program: Program, code: CodeMap, start: int) -> None:
                 pending.append(target)
 
 
-def _past_jumps(program: Program, code: CodeMap, address: int) -> int:
-    """The jump at a closing brace is nothing to stop at."""
-    while True:
-        instruction = code.instructions[address]
-        far_jump = address + 2 * WORD_SIZE
-        if _is_jump(instruction):
-            [address] = successors(address, instruction)
-        elif (
-            instruction.name == "lis"
-            and code.instructions[far_jump].name == "jr"
-            and (target := _target(program, code, far_jump)) is not None
-        ):
-            address = target
-        else:
-            return address
+def _past_jumps(program: Program, code: CodeMap, address: int, landings: dict[int, int]) -> int:
+    """The jump at a closing brace is nothing to stop at. Nested blocks share a chain of them."""
+    passed = []
+    while address not in landings and (target := _jump_from(program, code, address)) is not None:
+        passed.append(address)
+        address = target
+    landing = landings.get(address, address)
+    landings |= dict.fromkeys(passed, landing)
+    return landing
+
+
+def _jump_from(program: Program, code: CodeMap, address: int) -> int | None:
+    """Where the code at `address` leads, if all that it does is jump."""
+    instruction, far_jump = code.instructions[address], address + 2 * WORD_SIZE
+    if _is_jump(instruction):
+        return successors(address, instruction)[0]
+    if instruction.name == "lis" and code.instructions[far_jump].name == "jr":
+        return _target(program, code, far_jump)
+    return None
 
 
 def entries_by_line(code: CodeMap) -> dict[int, frozenset[int]]:

@@ -1,15 +1,13 @@
 """What the debugger is asked to do, and what comes of it."""
 
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
+from wlp4.emulator.checking.findings import Finding
 from wlp4.emulator.explain import Fault
 
-if TYPE_CHECKING:
-    from wlp4.emulator.checking.checker import Finding
-
-How = Literal[
-    "continue", "in", "over", "out", "instruction", "back", "instruction back", "reverse-continue"
-]
+ByLine = Literal["in", "over", "out", "back"]
+ByInstruction = Literal["instruction", "instruction over", "instruction back"]
+How = ByLine | ByInstruction | Literal["continue", "reverse-continue"]
 BreakpointKind = Literal[
     "breakpoint", "function breakpoint", "instruction breakpoint", "data breakpoint"
 ]
@@ -24,7 +22,7 @@ class Event(NamedTuple):
     breakpoints: tuple[int, ...] = ()
     """The ids of those that were hit."""
     fault: Fault | None = None
-    finding: "Finding | None" = None
+    finding: Finding | None = None
     return_value: int | None = None
 
 

@@ -1,60 +1,61 @@
 """Runs to given instructions, in either direction, attending to whatever happens on the way."""
 
-from collections.abc import Callable, Set
+from collections.abc import Set
 
 from wlp4.backend.program import Program
+from wlp4.backend.registers import RESULT, STACK
 from wlp4.emulator import explain, explain_assembly
-from wlp4.emulator.recording.timeline import Stop, Timeline
+from wlp4.emulator.recording.timeline import Interrupted, Stop, Timeline
+from wlp4.emulator.traps import Shallow, Traps
 from wlp4.mips.instructions import signed
 from wlp4_server.debugging.control.breakpoints import Breakpoints
 from wlp4_server.debugging.control.events import Event, Stopped
+from wlp4_server.debugging.inspection.allocations import Allocations
 
 NOWHERE: frozenset[int] = frozenset()
 
 
 class Travel:
-    """One request to move. Whatever cuts it short is raised as `Stopped`."""
+    """One request to move. Whatever cuts it short is raised as `Stopped`.
+
+    A goal counts only with at least `floor` in `$30`, so deeper calls pass it at full speed.
+    """
 
     def __init__(
         self,
         program: Program,
         timeline: Timeline,
+        allocations: Allocations,
         breakpoints: Breakpoints | None,
-        interrupted: Callable[[], bool] | None = None,
+        interrupted: Interrupted | None = None,
     ) -> None:
-        self.program, self.timeline, self.machine = program, timeline, timeline.machine
+        self.program, self.machine = program, timeline.machine
+        self._timeline, self._allocations = timeline, allocations
         self._breakpoints, self._interrupted = breakpoints, interrupted
         self._traps = breakpoints.traps if breakpoints else NOWHERE
         self._watches = breakpoints.watches if breakpoints else NOWHERE
+        self._noting_traps = self._traps | allocations.traps
 
-    def forward_to(self, goals: Set[int], stores: Set[int] = NOWHERE) -> None:
-        """By at least one instruction, to before one of `goals` or after one of `stores`."""
-        traps, watches = self._traps | goals, self._watches | stores
+    def forward_to(self, goals: Set[int], floor: int = 0) -> None:
+        """By at least one instruction, to before one of `goals`."""
+        shallow = Shallow(frozenset(goals), floor)
         while True:
             self._pause_if_asked()
-            stop = self.timeline.forward(None, traps, watches, self._interrupted)
-            self.attend(stop, forwards=True)
-            if self._has_arrived(stop, goals, stores):
+            self._forward(None, shallow)
+            if self._has_reached(shallow):
                 return
 
     def forward_one(self) -> None:
-        stop = self.timeline.forward(1, self._traps, self._watches, self._interrupted)
-        self.attend(stop, forwards=True)
+        self._forward(1, Shallow())
 
-    def scout(self, steps: int, goals: Set[int], stores: Set[int]) -> Stop:
-        """Forwards, leaving the caller to `attend` to the stop or to take the run back."""
-        self._pause_if_asked()
-        traps, watches = self._traps | goals, self._watches | stores
-        return self.timeline.forward(steps, traps, watches, self._interrupted)
-
-    def back_to(self, goals: Set[int], stores: Set[int] = NOWHERE) -> None:
-        """To before one of `goals`, or after a store to one of `stores`."""
-        traps, watches = self._traps | goals, self._watches | stores
+    def back_to(self, goals: Set[int], floor: int = 0) -> None:
+        """With a `floor`, the goals must be calls, or include the start of every line."""
+        shallow = Shallow(frozenset(goals), floor)
         while True:
             self._pause_if_asked()
-            stop = self.timeline.backward(traps, watches, self._interrupted)
-            self.attend(stop, forwards=False)
-            if self._has_arrived(stop, goals, stores):
+            stop = self._timeline.backward(self._traps, self._watches, self._interrupted, shallow)
+            self._attend(stop, forwards=False)
+            if self._has_reached(shallow):
                 return
             if stop.reason == "start":
                 raise Stopped(Event("entry"))
@@ -62,21 +63,28 @@ class Travel:
     def back_one(self) -> None:
         if self.machine.steps == 0:
             raise Stopped(Event("entry"))
-        self.timeline.seek(self.machine.steps - 1)
+        self._timeline.seek(self.machine.steps - 1)
 
-    def _has_arrived(self, stop: Stop, goals: Set[int], stores: Set[int]) -> bool:
-        return self.machine.pc in goals or (stop.reason == "watch" and stop.address in stores)
+    def _forward(self, steps: int | None, goals: Shallow) -> None:
+        traps = self._noting_traps if self._allocations.traps else self._traps
+        stop = self._timeline.forward(steps, traps, self._watches, self._interrupted, goals)
+        if stop.reason == "breakpoint":
+            self._allocations.note()
+        self._attend(stop, forwards=True)
+
+    def _has_reached(self, goals: Shallow) -> bool:
+        return Traps(shallow=goals).breaks_at(self.machine.pc, self.machine.registers[STACK])
 
     def _pause_if_asked(self) -> None:
         if self._interrupted and self._interrupted():
             raise Stopped(Event("pause"))
 
-    def attend(self, stop: Stop, forwards: bool) -> None:
+    def _attend(self, stop: Stop, forwards: bool) -> None:
         machine = self.machine
         if stop.reason == "interrupted":
             raise Stopped(Event("pause"))
         if stop.reason == "halted":
-            raise Stopped(Event("exited", return_value=signed(machine.registers[3])))
+            raise Stopped(Event("exited", return_value=signed(machine.registers[RESULT])))
         if stop.fault is not None:
             why = explain if self.program.is_compiled else explain_assembly
             fault = why.explain_fault(self.program, machine, stop.fault)

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from wlp4.backend.call_stack import Frame
+from wlp4.emulator.explain import null_pointer
+from wlp4.emulator.machine import is_word
 from wlp4.ir import arithmetic
 from wlp4.ir.code import NULL, Op
 from wlp4.mips.editing.registers import register_number
@@ -16,7 +18,7 @@ from wlp4.syntax.tokens import COMPARE
 from wlp4.syntax.tree import Type
 from wlp4.text.diagnostics import quoted
 from wlp4_server.debugging.inspection.model import InspectionError
-from wlp4_server.debugging.inspection.state import Slot, State, is_word
+from wlp4_server.debugging.inspection.state import Slot, State
 
 _ARITHMETIC = {"+": Op.ADD, "-": Op.SUB, "*": Op.MUL, "/": Op.DIV, "%": Op.REM}
 _BITWISE = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
@@ -123,7 +125,7 @@ class Evaluator:
         address = self.address(place)
         if is_word(address):
             return address
-        if self.state.program.is_compiled and address % WORD_SIZE == NULL:
+        if self.state.program.is_compiled and null_pointer(address):
             raise InspectionError("cannot dereference NULL")
         if address in (INPUT_ADDRESS, OUTPUT_ADDRESS):
             reason = "is for the program's input or output"

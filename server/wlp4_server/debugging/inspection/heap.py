@@ -12,8 +12,8 @@ _SMALLEST_BLOCK = 16
 
 class Block(NamedTuple):
     address: int
-    length: int
-    """The words it has room for: `new` rounds a request up by as many as three."""
+    room: int
+    """In words. `new` may give a few more than it is asked for."""
     is_free: bool
 
 
@@ -56,11 +56,15 @@ def walk_heap(machine: Machine) -> Heap:
     return Heap(edges, in_use)
 
 
+def runtime_address(machine: Machine, label: str) -> int:
+    """Of a label in heap.asm, which is linked last."""
+    module = alloc_module()
+    return machine.code_end - module.size + module.labels[label]
+
+
 def _extent(machine: Machine) -> tuple[int, int]:
     """The first block, and the empty one that marks the end. Both are 0 until `init` has run."""
-    module = alloc_module()
-    place = machine.code_end - module.size + module.labels["allocTable"]
-    table = machine.memory[place // WORD_SIZE]
+    table = machine.word_at(runtime_address(machine, "allocTable"))
     if not 0 < table < MEMORY_SIZE or table % WORD_SIZE:
         return 0, 0
     start, first_end = heap_bounds(0, heap_bytes=0)

@@ -10,6 +10,7 @@ from functools import lru_cache
 from wlp4.backend.call_stack import Frame
 from wlp4.backend.program import Program
 from wlp4.emulator.recording.timeline import Timeline
+from wlp4.emulator.session import array_length
 from wlp4.mips.editing.registers import register_number
 from wlp4.mips.instructions import WORD_MASK
 from wlp4.semantics import type_errors
@@ -17,11 +18,13 @@ from wlp4.syntax import tree
 from wlp4.syntax.tree import Type
 from wlp4.text.diagnostics import quoted
 from wlp4_server.debugging.inspection import rows
+from wlp4_server.debugging.inspection.allocations import Allocations
 from wlp4_server.debugging.inspection.evaluation import Evaluator
+from wlp4_server.debugging.inspection.layouts import Layouts
 from wlp4_server.debugging.inspection.model import Children, InspectionError, Scope, Variable
 from wlp4_server.debugging.inspection.parsing import parse_expression
 from wlp4_server.debugging.inspection.scopes import scopes_of
-from wlp4_server.debugging.inspection.state import Layouts, State
+from wlp4_server.debugging.inspection.state import State
 
 
 class Inspector:
@@ -30,19 +33,20 @@ class Inspector:
     def __init__(self, timeline: Timeline, program: Program, args: Sequence[int]) -> None:
         self._timeline = timeline
         self._program = program
-        self._array_length = len(args) if program.takes_array or len(args) > 2 else None
+        self._array_length = array_length(program, args)
+        self.allocations = Allocations(program, timeline.machine)
         self._layouts = Layouts(program)
         self._latest: tuple[int, State] | None = None
         # A breakpoint's condition is evaluated at every pass, but parsed once.
         self._parse_at = lru_cache(256)(self._parse_afresh)
 
     def scopes(self, frame: Frame | None) -> list[Scope]:
-        return scopes_of(self._state(), frame)
+        return scopes_of(self.state(), frame)
 
     def evaluate(self, text: str, frame: Frame | None) -> Variable:
         text = text.strip()
         node = tree.without_parentheses(self._parse(text, frame))
-        state = self._state()
+        state = self.state()
         evaluator = Evaluator(state, frame)
         if frame and (slot := evaluator.slot(node)):
             return rows.variable_row(state, frame, slot)
@@ -59,7 +63,7 @@ class Inspector:
 
     def holds(self, condition: str, frame: Frame | None) -> bool:
         """As in C, anything but 0 and NULL is true."""
-        return Evaluator(self._state(), frame).value(self._parse(condition, frame)).is_true
+        return Evaluator(self.state(), frame).value(self._parse(condition, frame)).is_true
 
     def check(self, text: str, address: int) -> None:
         """Raise now what is wrong with an expression to be evaluated at that instruction."""
@@ -80,7 +84,7 @@ class Inspector:
         if target.read_only:
             raise InspectionError(f"cannot set {quoted(target.name)}: {target.read_only}")
         node = self._parse(text, frame)
-        value = Evaluator(self._state(), frame).value(node)
+        value = Evaluator(self.state(), frame).value(node)
         if target.type and value.type not in (Type(target.type), Type.UNKNOWN):
             node.type = value.type
             mismatch = type_errors.assignment(
@@ -97,11 +101,13 @@ class Inspector:
             )
         self._latest = None
 
-    def _state(self) -> State:
+    def state(self) -> State:
         """A step always has the same state until a value is set, so the walks can be kept."""
         machine = self._timeline.machine
         if not self._latest or self._latest[0] != machine.steps:
-            state = State(self._program, machine, self._layouts, self._array_length)
+            state = State(
+                self._program, machine, self._layouts, self.allocations, self._array_length
+            )
             self._latest = machine.steps, state
         return self._latest[1]
 

@@ -4,11 +4,10 @@ import struct
 from typing import NamedTuple
 
 from wlp4.backend.program import Program
-from wlp4.emulator.machine import Machine
+from wlp4.emulator.machine import Machine, is_word
 from wlp4.mips.assembly import Word, format_item
 from wlp4.mips.disassembler import disassemble_word
 from wlp4.mips.instructions import MEMORY_SIZE, WORD_SIZE, decode
-from wlp4_server.debugging.inspection.state import is_word
 
 
 class Bytes(NamedTuple):
@@ -69,14 +68,11 @@ def _is_operand(machine: Machine, address: int) -> bool:
 
 
 def _is_lis(machine: Machine, address: int) -> bool:
-    instruction = decode(machine.memory[address // WORD_SIZE]) if is_word(address) else None
+    instruction = decode(machine.word_at(address))
     return instruction is not None and instruction.name == "lis"
 
 
 def _is_jumped_to(machine: Machine, operand: int) -> bool:
     """Only its use tells an address from a number that happens to equal it."""
-    if not is_word(operand + WORD_SIZE):
-        return False
-    index = operand // WORD_SIZE
-    load, use = decode(machine.memory[index - 1]), decode(machine.memory[index + 1])
+    load, use = (decode(machine.word_at(operand + side)) for side in (-WORD_SIZE, WORD_SIZE))
     return bool(load and use and use.name in ("jr", "jalr") and use.s == load.d)

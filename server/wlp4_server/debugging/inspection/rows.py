@@ -5,12 +5,16 @@ from dataclasses import replace
 
 from wlp4.backend.call_stack import Frame
 from wlp4.backend.registers import STACK, ZERO
-from wlp4.ir.code import NULL
+from wlp4.emulator.explain import null_pointer
+from wlp4.emulator.machine import is_word
 from wlp4.mips.instructions import WORD_MASK, WORD_SIZE, signed
+from wlp4_server.debugging.inspection.heap import Block
 from wlp4_server.debugging.inspection.model import Children, Variable
-from wlp4_server.debugging.inspection.state import Slot, State, is_word
+from wlp4_server.debugging.inspection.state import Slot, State
 
 _PREVIEWED = 8
+_LONGEST_REPEATED = 200
+"""The characters of an expression that each of its elements may have in its own."""
 _UNINITIALISED = "<not yet initialised>"
 
 
@@ -62,7 +66,9 @@ def elements(
     state: State, frame: Frame | None, address: int, count: int, pointer: str | None = None
 ) -> Children:
     """`pointer` is an expression for `address`, if there is one."""
-    if pointer and not pointer.isalnum():
+    if pointer and len(pointer) > _LONGEST_REPEATED:
+        pointer = None
+    elif pointer and not pointer.isalnum():
         pointer = f"({pointer})"
 
     def row(index: int) -> Variable:
@@ -89,14 +95,18 @@ def preview(state: State, address: int, count: int) -> str:
     return "{" + ", ".join(shown + ["…"] * (count > _PREVIEWED)) + "}"
 
 
+def describe(state: State, block: Block) -> tuple[str, int]:
+    """In words, and the number of its elements."""
+    if (length := state.length_of(block)) is None:
+        return f"a block with room for {block.room:,}", block.room
+    return f"a block of {length:,}", length
+
+
 def _target(
     state: State, frame: Frame | None, expression: str, address: int
 ) -> tuple[str, Children | None]:
-    if address == NULL:
-        return "NULL", None
-    if address % WORD_SIZE == NULL:
-        distance = signed(address - NULL) // WORD_SIZE
-        return f"NULL {'+' if distance > 0 else '-'} {abs(distance)}", None
+    if null := null_pointer(address):
+        return null, None
     wild = f"wild pointer ({address:#010x})", None
     if not is_word(address):
         return wild
@@ -104,8 +114,8 @@ def _target(
     def inside(what: str, start: int, length: int) -> tuple[str, Children | None]:
         index = (address - start) // WORD_SIZE
         left = length - index
-        if left == 0 < length:
-            return f"just past the end of {what}", None
+        if index and left <= 0:
+            return f"{'past' if left else 'just past'} the end of {what}", None
         where = f"at [{index}] of {what}" if index else what
         children = elements(state, frame, address, left, expression) if left else None
         return f"{preview(state, address, left)} ({where})", children
@@ -118,7 +128,8 @@ def _target(
         return _variable_target(state, frame, expression, *owner) if owner else wild
     if block := state.heap.block_at(address):
         if not block.is_free:
-            return inside(f"a block with room for {block.length:,}", block.address, block.length)
+            what, length = describe(state, block)
+            return inside(what, block.address, length)
         return (f"deleted ({address:#010x})", None) if address < state.heap_high_water else wild
     if address in state.heap.damaged:
         return f"into a damaged part of the heap ({address:#010x})", None
@@ -131,7 +142,7 @@ def _variable_target(
     state: State, frame: Frame | None, expression: str, owner: Frame, slot: Slot
 ) -> tuple[str, Children | None]:
     text = f"&{slot.variable.name}"
-    if frame is None or owner.routine != frame.routine:
+    if frame is None or owner.routine is not frame.routine:
         text += f" in {owner.routine.name}"
     elif owner.base != frame.base:
         text += f" in another call of {owner.routine.name}"

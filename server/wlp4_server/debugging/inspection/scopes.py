@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from wlp4.backend.call_stack import Frame
 from wlp4.backend.registers import STACK
+from wlp4.emulator.machine import is_word
 from wlp4.mips.instructions import MEMORY_SIZE, REGISTER_COUNT, WORD_SIZE
 from wlp4_server.debugging.inspection import rows
 from wlp4_server.debugging.inspection.model import Children, Scope, Variable
 from wlp4_server.debugging.inspection.parsing import SPECIAL_REGISTERS
-from wlp4_server.debugging.inspection.state import State, is_word
+from wlp4_server.debugging.inspection.state import State
 
 
 def scopes_of(state: State, frame: Frame | None) -> list[Scope]:
@@ -32,7 +33,10 @@ def _variables(state: State, frame: Frame) -> Children:
     def row(index: int) -> Variable:
         return rows.variable_row(state, frame, state.slot(frame, variables[index].name))
 
-    return Children(len(variables), row, frame)
+    def position_of(name: str) -> int | None:
+        return next((index for index, each in enumerate(variables) if each.name == name), None)
+
+    return Children(len(variables), row, frame, position_of=position_of)
 
 
 def _registers(state: State, frame: Frame | None) -> Children:
@@ -74,10 +78,10 @@ def _heap(state: State, frame: Frame | None) -> Children:
             return Variable(f"{damaged.start:#010x}", text, memory=damaged.start)
         block = state.heap.block_at(blocks[index])
         assert block is not None
-        address, length, _ = block
+        address, (what, length) = block.address, rows.describe(state, block)
         return Variable(
             f"{address:#010x}",
-            f"{rows.preview(state, address, length)} (room for {length:,})",
+            f"{rows.preview(state, address, length)} ({what})",
             memory=address,
             children=rows.elements(state, frame, address, length),
         )

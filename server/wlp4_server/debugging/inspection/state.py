@@ -3,15 +3,18 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from wlp4.backend.call_stack import Frame, walk_stack
-from wlp4.backend.program import FrameVariable, Program, Routine
-from wlp4.backend.registers import FIRST, RETURN_ADDRESS, SECOND
+from wlp4.backend.program import FrameVariable, Program
+from wlp4.backend.registers import FIRST, SECOND, STACK
 from wlp4.backend.runtime import peak_heap
 from wlp4.emulator.machine import Machine
-from wlp4.mips.instructions import ARRAY_GAP, MEMORY_SIZE, WORD_SIZE, decode, signed
-from wlp4_server.debugging.inspection.heap import Heap, walk_heap
+from wlp4.mips.instructions import ARRAY_GAP, signed
+from wlp4_server.debugging.inspection.allocations import Allocations
+from wlp4_server.debugging.inspection.heap import Block, Heap, walk_heap
+from wlp4_server.debugging.inspection.layouts import Layouts
 
 
 class Slot(NamedTuple):
@@ -24,55 +27,34 @@ class Slot(NamedTuple):
     """Set while a parameter of `wain` has yet to be stored."""
 
 
-class Layouts(dict[int, dict[str, tuple[FrameVariable, int]]]):
-    """By a routine's start: each variable, and the address from which it has its first value."""
-
-    def __init__(self, program: Program) -> None:
-        super().__init__()
-        self._program = program
-
-    def __missing__(self, start: int) -> dict[str, tuple[FrameVariable, int]]:
-        routine = self._program.routine_at(start)
-        assert routine is not None
-        # A procedure begins with one store for each variable that its caller has not stored.
-        stores = self._stores(routine)
-        self[start] = layout = {
-            variable.name: (variable, next(stores) + WORD_SIZE if variable.offset < 0 else start)
-            for variable in routine.variables
-        }
-        return layout
-
-    def _stores(self, routine: Routine) -> Iterator[int]:
-        addresses = iter(range(routine.start, routine.end, WORD_SIZE))
-        for address in addresses:
-            instruction = decode(self._program.words[address // WORD_SIZE])
-            assert instruction is not None
-            if instruction.name == "lis":
-                next(addresses)
-            elif instruction.name == "sw" and instruction.t != RETURN_ADDRESS:
-                yield address
-
-
 class State:
     """Good for one moment of a run. The stack and the heap are walked only if they are needed."""
 
     def __init__(
-        self, program: Program, machine: Machine, layouts: Layouts, array_length: int | None
+        self,
+        program: Program,
+        machine: Machine,
+        layouts: Layouts,
+        allocations: Allocations,
+        array_length: int | None,
     ) -> None:
         self.program = program
         self.machine = machine
         self.array_address = machine.code_end + ARRAY_GAP
         self.array_length = array_length
-        self._layouts = layouts
+        self.layouts = layouts
+        self._allocations = allocations
+        self._frames: list[Frame] = []
+        self._outer_frames = self._walk()
 
     def word(self, address: int) -> int:
-        """Signed. The address is one that `is_word` accepts."""
-        return signed(self.machine.memory[address // WORD_SIZE])
+        return signed(self.machine.word_at(address))
 
     def slot(self, frame: Frame, name: str) -> Slot:
-        variable, ready = self._layouts[frame.routine.start][name]
+        layout = self.layouts.of(frame.routine)
+        variable = layout.by_name[name]
         address = frame.base + variable.offset
-        if frame.address >= ready:
+        if frame.address > layout.declarations.get(name, -1):
             return Slot(variable, address, True, None)
         arriving = frame.routine.variables[:2] if frame.routine.name == "wain" else ()
         register = dict(zip(arriving, (FIRST, SECOND), strict=False)).get(variable)
@@ -85,25 +67,31 @@ class State:
 
     def owner_of(self, address: int) -> tuple[Frame, Slot] | None:
         """The variable at `address`, in whichever call."""
+        if address < self.machine.registers[STACK]:
+            return None
         # Locals lie just below a frame's base, and parameters from the base up.
-        above = bisect_right(self.frames, address, key=lambda frame: frame.base)
-        for frame in self.frames[max(above - 1, 0) : above + 1]:
-            for variable in frame.routine.variables:
-                if frame.base + variable.offset == address:
-                    return frame, self.slot(frame, variable.name)
+        frames = self._frames
+        while (not frames or frames[-1].base <= address) and self._walk_further():
+            pass
+        above = bisect_right(frames, address, key=lambda frame: frame.base)
+        for frame in frames[max(above - 1, 0) : above + 1]:
+            if frame.routine.is_runtime:
+                continue
+            if variable := self.layouts.of(frame.routine).by_offset.get(address - frame.base):
+                return frame, self.slot(frame, variable.name)
         return None
 
-    @cached_property
-    def frames(self) -> list[Frame]:
-        """Innermost first. Assembly has none."""
-        machine = self.machine
-        frames = walk_stack(
-            self.program,
-            machine.pc,
-            machine.registers,
-            lambda address: self.word(address) if is_word(address) else 0,
-        )
-        return [frame for frame in frames if not frame.routine.is_runtime]
+    def frames(self) -> Iterator[Frame]:
+        """From the innermost out, found only as they are asked for. Assembly has none."""
+        index = 0
+        while index < len(self._frames) or self._walk_further():
+            yield self._frames[index]
+            index += 1
+
+    def length_of(self, block: Block) -> int | None:
+        """What `new` was asked for, if that is known."""
+        length = self._lengths.get(block.address)
+        return length if length is not None and length <= block.room else None
 
     @cached_property
     def heap(self) -> Heap:
@@ -114,6 +102,24 @@ class State:
         """No block has ever reached past this address."""
         return self.heap.edges[0] + peak_heap(self.machine.memory, self.machine.code_end)
 
+    @cached_property
+    def _lengths(self) -> dict[int, int]:
+        return self._allocations.lengths()
 
-def is_word(address: int) -> bool:
-    return 0 <= address < MEMORY_SIZE and address % WORD_SIZE == 0
+    def _walk_further(self) -> bool:
+        if frame := next(self._outer_frames, None):
+            self._frames.append(frame)
+        return frame is not None
+
+    def _walk(self) -> Iterator[Frame]:
+        program, machine = self.program, self.machine
+        frames = walk_stack(program, machine.pc, machine.registers, machine.word_at)
+        # A condition needs only the innermost, at every pass, and a walk begins by reading the
+        # whole procedure.
+        routine = program.routine_at(machine.pc)
+        if routine and not routine.is_runtime:
+            if shape := self.layouts.of(routine).shapes.get(machine.pc):
+                base = machine.registers[STACK] + shape.depth
+                yield Frame(routine, machine.pc, program.line_at(machine.pc), base)
+            frames = islice(frames, 1, None)
+        yield from frames

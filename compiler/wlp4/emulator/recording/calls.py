@@ -1,0 +1,48 @@
+"""How high in the stack a run made calls, a stretch at a time.
+
+Going back over a line that made a long call, this finds where the call began without replaying it:
+all the calls within it were made with less stack.
+"""
+
+from array import array
+from bisect import bisect_left
+
+from wlp4.emulator.machine import Machine
+
+_SHORTEST_STRETCH = 20_000
+
+
+class CallHeights:
+    """Stretch n holds the steps after `_ends[n - 1]`, up to `_ends[n]`. The first is empty."""
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+        self._ends = array("q", [0, 0])
+        self._heights = array("q", [0, 0])
+        """No call in the stretch was made with a greater `$30`."""
+
+    def note(self) -> None:
+        """Take in what the machine has just run, unless that was only a replay."""
+        machine, ends = self._machine, self._ends
+        if machine.steps > ends[-1]:
+            if ends[-1] - ends[-2] >= _SHORTEST_STRETCH:
+                ends.append(0)
+                self._heights.append(0)
+            ends[-1] = machine.steps
+            self._heights[-1] = max(self._heights[-1], machine.highest_call)
+        machine.highest_call = 0
+
+    def drop_future(self) -> None:
+        present = self._stretch_of(self._machine.steps)
+        del self._ends[present + 1 :], self._heights[present + 1 :]
+        self._ends[-1] = self._machine.steps
+
+    def latest(self, floor: int, step: int) -> range:
+        """The last stretch, up to that of `step`, that may have a call at or above `floor`."""
+        index = self._stretch_of(step)
+        while index > 0 and self._heights[index] < floor:
+            index -= 1
+        return range(self._ends[max(index - 1, 0)], self._ends[index])
+
+    def _stretch_of(self, step: int) -> int:
+        return bisect_left(self._ends, step, lo=1)
