@@ -31,7 +31,7 @@ class Run(NamedTuple):
 def interpret(module, args=(0, 0), stdin=b"", limit=2_000_000):
     """`args` are two integers, or the elements of the array."""
     machine = _Machine(module, stdin)
-    if module.takes_array:
+    if module.wain.parameters[0].is_pointer:
         array = machine.allocate(len(args) + 1)
         machine.memory.update({array + index * module.word_size: n for index, n in enumerate(args)})
         args = (array, len(args))

@@ -6,7 +6,7 @@ from textwrap import dedent
 
 from wlp4.ir.checker import check_module
 from wlp4.ir.code import Block, Condition, Goal, Instruction, Module, Op, Procedure, Slot, Temporary
-from wlp4.ir.editing import renumber
+from wlp4.ir.editing.names import make_names_unique
 from wlp4.ir.lowering import lower
 from wlp4.ir.printer import format_module
 from wlp4.semantics.document import Document
@@ -17,22 +17,20 @@ WORD_SIZE = 4
 def lowered(source, word_size=WORD_SIZE):
     document = Document(source)
     assert not [found for found in document.diagnostics() if found.severity == "error"]
-    return lower(document, word_size)
+    return lower(document.procedures(), document.buffer, word_size)
 
 
 def after(module, *passes, goal=Goal.SPEED):
     """The module, changed by each pass in turn and checked after each."""
     for run in passes:
         run(module, goal)
-        for procedure in module.procedures:
-            renumber(procedure)
+        make_names_unique(module)
         check_module(module)
     return module
 
 
 def printed(module):
-    for procedure in module.procedures:
-        renumber(procedure)
+    make_names_unique(module)
     return format_module(module)
 
 
@@ -52,7 +50,7 @@ def parse_module(text):
             procedure = Procedure(heading[1], line, _slots(heading[2]), [], [])
             procedures.append(procedure)
             blocks = defaultdict(lambda: Block("missing"))
-            temporaries = defaultdict(lambda: Temporary(0))
+            temporaries = defaultdict(Temporary)
         elif content.startswith("locals "):
             procedure.locals = _slots(content.removeprefix("locals "))
         elif content.endswith(":"):
@@ -61,9 +59,9 @@ def parse_module(text):
             procedure.blocks.append(block)
         elif content:
             block.instructions.append(_instruction(content, line, procedure, blocks, temporaries))
-    for procedure in procedures:
-        renumber(procedure)
-    return Module(procedures, WORD_SIZE)
+    module = Module(procedures, WORD_SIZE)
+    make_names_unique(module)
+    return module
 
 
 def _slots(text):

@@ -10,7 +10,8 @@ import pytest
 
 from tests.shared_data import PROJECT
 from wlp4.backend.driver import compile_to_ir
-from wlp4.ir.pipeline import PASSES, make_names_unique
+from wlp4.ir.editing.names import make_names_unique
+from wlp4.ir.pipeline import PASSES
 from wlp4.ir.printer import format_module
 from wlp4.semantics.document import Document
 

@@ -3,7 +3,8 @@
 import pytest
 
 from wlp4.backend.optimising.allocation import _Graph, allocate
-from wlp4.backend.optimising.machine_code import Block, Liveness, Routine, Step
+from wlp4.backend.optimising.liveness import Liveness
+from wlp4.backend.optimising.machine_code import Block, Routine, Step
 
 NAMES = ("i", "j", "t1", "t2", "t3", "t4", "t5", "t6")
 REGISTERS = {name: number for number, name in enumerate(NAMES, 32)}
@@ -43,7 +44,7 @@ def test_liveness():
 
 def test_interference():
     routine = identity_matrix()
-    neighbours = _Graph(routine, {1, 2, 3}, routine.register_count).neighbours
+    neighbours = _Graph(routine, {1, 2, 3}).neighbours
     found = {frozenset((NAME_OF[a], NAME_OF[b])) for a in neighbours for b in neighbours[a]}
     assert found == EDGES
 

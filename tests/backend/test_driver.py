@@ -4,7 +4,6 @@ import pytest
 
 from tests.backend.running import build, wain
 from tests.program_generator import generate
-from wlp4.backend import driver
 from wlp4.backend.driver import CompileError, compile_to_assembly, compile_to_merl
 from wlp4.emulator.machine import Machine
 from wlp4.mips.assembly import Import, Instruction, Word, format_assembly
@@ -42,7 +41,8 @@ print:  sw $31, -4($30)
     [
         ("putchar(getchar());", [], []),
         ("println(a);", ["print"], ["print"]),
-        ("a = *new int[1];", ["init", "new"], ["print", "init", "new", "delete", "printFreeList"]),
+        ("a = *new int[1];", ["init", "new"], ["init", "new", "delete"]),
+        ("println(*new int[1]);", ["init", "print", "new"], ["print", "init", "new", "delete"]),
     ],
 )
 def test_only_the_runtime_that_is_needed(body, imports, linked, level):
@@ -100,12 +100,3 @@ def test_every_word_has_its_line():
 def test_refusals(source, options, complaint):
     with pytest.raises(CompileError, match=complaint):
         build(source, **options)
-
-
-def test_a_program_too_large_for_memory(monkeypatch):
-    monkeypatch.setattr(driver, "MAX_HEAP", 200)
-    with pytest.raises(CompileError, match="too large for the machine"):
-        build(wain("println(a); return a;"), heap_size=0)  # only once the runtime is linked
-    monkeypatch.delattr(driver, "assemble")
-    with pytest.raises(CompileError, match="too large for the machine"):
-        build(wain("a = b;" * 200 + "return a;"), heap_size=0)

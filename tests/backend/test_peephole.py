@@ -3,7 +3,7 @@ import random
 import pytest
 
 from tests.backend.running import attempt
-from wlp4.backend.peephole import improve
+from wlp4.backend.optimising.peephole import improve
 from wlp4.backend.program import Program
 from wlp4.ir.code import Goal
 from wlp4.mips.assembler import assemble

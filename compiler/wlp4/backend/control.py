@@ -48,6 +48,16 @@ def landings(items: list[Item]) -> dict[str, int]:
     return found
 
 
+def with_labels(items: list[Item], labels: dict[int, Label]) -> list[Item]:
+    """Each label goes before the item of that index, or at the end."""
+    labelled: list[Item] = []
+    start = 0
+    for index in sorted(labels):
+        labelled += [*items[start:index], labels[index]]
+        start = index
+    return labelled + items[start:]
+
+
 def local_label(items: list[Item], word: str, number: int) -> str:
     """It ends with the procedure's own label, so no other procedure has the same."""
     entry = items[0]

@@ -1,19 +1,21 @@
 """From a document without errors to a program that can run, one stage at a time."""
 
-from collections.abc import Callable, Iterator
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import NamedTuple
 
-from wlp4.backend.program import Program, Routine
-from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP, alloc_module, gc_module, print_module
-from wlp4.backend.selection import Assembly, procedure_label, select_instructions
+from wlp4.backend.code_size import line_past, reachable_procedures
+from wlp4.backend.linking import link_program, with_imports
+from wlp4.backend.program import Program
+from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP
+from wlp4.backend.selection import CONSTANT_REGISTERS, select_instructions
+from wlp4.backend.translation import Translation
 from wlp4.ir import code as ir
-from wlp4.ir.lowering import lower
+from wlp4.ir.lowering import lower, lower_procedure
 from wlp4.mips.assembler import assemble
 from wlp4.mips.assembly import Instruction, Item, Word
 from wlp4.mips.instructions import WORD_SIZE
-from wlp4.mips.linker import link
 from wlp4.mips.module import Module
-from wlp4.semantics.document import Document
+from wlp4.semantics.document import Document, Located
 from wlp4.text.diagnostics import has_errors
 
 LEVELS: tuple[str, ...] = ("O0", "O2", "Os")
@@ -21,6 +23,9 @@ LEVELS: tuple[str, ...] = ("O0", "O2", "Os")
 
 DEFAULT_LEVEL = "O0"
 """It starts soonest: the optimiser is not even imported."""
+
+MAX_OPTIMISED_SIZE = 1024 * 1024
+"""Bytes of plain code that `wain` can reach. More would take minutes, so it is not optimised."""
 
 AfterPass = Callable[[str, ir.Module], None]
 """Called after each pass of the optimiser, with its name and what it left."""
@@ -40,30 +45,29 @@ class DialectError(CompileError):
         )
 
 
+class TooLargeError(CompileError):
+    def __init__(self, line: int) -> None:
+        super().__init__(
+            f"the program is too large for the machine: by the statement on line {line}, its code "
+            f"has filled the {MAX_HEAP:,} bytes that 16 MiB of memory leave beside the stack"
+        )
+        self.line = line
+
+
 def compile_to_ir(
     document: Document, level: str = DEFAULT_LEVEL, after: AfterPass | None = None
 ) -> ir.Module:
-    if level not in LEVELS:
-        raise CompileError(
-            f"the optimisation level must be one of {', '.join(LEVELS)}, not {level}"
-        )
-    if has_errors(document.diagnostics()):
-        raise CompileError("the program has errors")
-    if document.dialect != "int":
-        raise DialectError
-    code = lower(document, WORD_SIZE)
-    if level != "O0":
-        from wlp4.ir.pipeline import optimise
-
-        optimise(code, _goal(level), after)
-    return code
+    _require_compilable(document, level)
+    optimised = _optimised(document, level, after)
+    return optimised or lower(_plain_procedures(document), document.buffer, WORD_SIZE)
 
 
 def compile_to_assembly(
     document: Document, level: str = DEFAULT_LEVEL, after: AfterPass | None = None
 ) -> list[Item]:
     """It imports the runtime. An item's `origin` is its source line, counted from 1."""
-    return _translate(compile_to_ir(document, level, after), level).items
+    *others, wain = _translate(document, level, after).procedures
+    return with_imports([item for each in (wain, *others) for item in each.items])
 
 
 def compile_to_merl(
@@ -83,55 +87,81 @@ def compile_program(
     """Linked with as much of the runtime as it uses. With `gc`, its allocator collects garbage."""
     if not 0 <= heap_size <= MAX_HEAP:
         raise CompileError(f"the heap must be from 0 to {MAX_HEAP:,} bytes, not {heap_size:,}")
-    code = compile_to_ir(document, level, after)
-    assembly = _translate(code, level)
-    # Assembling is slow and takes memory, so it is spared a program that cannot fit.
-    _require_room(WORD_SIZE * sum(isinstance(i, (Instruction, Word)) for i in assembly.items))
-    compiled = assemble(assembly.items)
-    imported = {symbol.name for symbol in compiled.imports}
-    uses_heap = "init" in imported
-    modules = [compiled]
-    if imported:  # the allocator needs `print` too
-        modules.append(print_module())
-    if uses_heap:
-        modules.append(gc_module(heap_size) if gc else alloc_module(heap_size))
-    linked = link(modules)
-    _require_room(linked.size)
-    return Program(
-        words=linked.words,
-        takes_array=code.takes_array,
-        heap_size=heap_size if uses_heap else 0,
-        lines=[item.origin for item in compiled.items if item and item.origin],
-        routines=list(_routines(assembly, linked)),
-        constants={
-            register: linked.labels[value] if isinstance(value, str) else value
-            for register, value in assembly.constants.items()
-        },
+    procedures, constants = _translate(document, level, after)
+    program = link_program(procedures, constants, heap_size, gc)
+    if WORD_SIZE * len(program.words) > MAX_HEAP:  # The runtime has tipped it over.
+        raise TooLargeError(max(filter(None, program.lines)))
+    return program
+
+
+def is_too_large_to_optimise(document: Document) -> bool:
+    """Then every level gives the code of -O0."""
+    return reachable_procedures(document, MAX_OPTIMISED_SIZE // WORD_SIZE) is None
+
+
+class _Assembly(NamedTuple):
+    procedures: Iterator[Translation]
+    """In source order, so `wain` is last. At -O0 each is compiled only when it is asked for."""
+
+    constants: Mapping[int | str, int]
+    """The numbers and labels that have a register of their own for the whole run."""
+
+
+def _translate(document: Document, level: str, after: AfterPass | None) -> _Assembly:
+    _require_compilable(document, level)
+    if module := _optimised(document, level, after):
+        from wlp4.backend.optimising.generate import generate
+
+        translations, constants = generate(module, _goal(level))
+        return _Assembly(_while_they_fit(translations), constants)
+    procedures = (
+        lower_procedure(each, document.buffer, WORD_SIZE) for each in _plain_procedures(document)
     )
+    return _Assembly(_while_they_fit(select_instructions(procedures)), CONSTANT_REGISTERS)
 
 
-def _require_room(size: int) -> None:
-    if size > MAX_HEAP:
+def _require_compilable(document: Document, level: str) -> None:
+    if level not in LEVELS:
         raise CompileError(
-            f"the program is too large for the machine: its code takes {size:,} bytes, and "
-            f"the 16 MiB of memory have room for {MAX_HEAP:,} beside the stack"
+            f"the optimisation level must be one of {', '.join(LEVELS)}, not {level}"
         )
+    if has_errors(document.diagnostics()):
+        raise CompileError("the program has errors")
+    if document.dialect != "int":
+        raise DialectError
+
+
+def _optimised(document: Document, level: str, after: AfterPass | None) -> ir.Module | None:
+    """None if the program is to be compiled plainly."""
+    if level == "O0":
+        return None
+    procedures = reachable_procedures(document, MAX_OPTIMISED_SIZE // WORD_SIZE)
+    if procedures is None:
+        return None
+    from wlp4.ir.pipeline import optimise
+
+    module = lower(procedures, document.buffer, WORD_SIZE)
+    optimise(module, _goal(level), after)
+    return module
 
 
 def _goal(level: str) -> ir.Goal:
     return ir.Goal.SIZE if level == "Os" else ir.Goal.SPEED
 
 
-def _translate(code: ir.Module, level: str) -> Assembly:
-    if level == "O0":
-        return select_instructions(code)
-    from wlp4.backend.optimising.generate import generate
+def _plain_procedures(document: Document) -> Iterator[Located]:
+    """A program that is far too large is refused before any of it is compiled."""
+    if line := line_past(document, MAX_HEAP // WORD_SIZE):
+        raise TooLargeError(line)
+    return document.procedures()
 
-    return generate(code, _goal(level))
 
-
-def _routines(assembly: Assembly, linked: Module) -> Iterator[Routine]:
-    starts = [(linked.labels[procedure_label(name)], name, False) for name in assembly.variables]
-    starts += sorted((address, name, True) for name, address in linked.exports)
-    for (start, name, is_runtime), (end, _, _) in pairwise([*starts, (linked.size, "", True)]):
-        yield Routine(name, start, end, is_runtime, () if is_runtime else assembly.variables[name])
+def _while_they_fit(translations: Iterable[Translation]) -> Iterator[Translation]:
+    room = MAX_HEAP
+    for translation in translations:
+        for item in translation.items:
+            if isinstance(item, (Instruction, Word)):
+                room -= WORD_SIZE
+                if room < 0:
+                    raise TooLargeError(item.origin or translation.procedure.line)
+        yield translation

@@ -14,10 +14,11 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from wlp4.backend.registers import RESULT, TEMPORARIES
+from wlp4.backend.translation import RUNTIME_ROUTINES
 from wlp4.ir.code import Block, Op, Procedure, Slot, Temporary
 from wlp4.mips.instructions import WORD_SIZE
 
-_CALLS = frozenset({Op.CALL, Op.PRINTLN, Op.NEW, Op.DELETE})
+_CALLS = frozenset({Op.CALL, *RUNTIME_ROUTINES})
 
 
 class Layout(NamedTuple):

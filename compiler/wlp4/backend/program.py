@@ -8,6 +8,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from wlp4.mips.instructions import WORD_SIZE
+
 
 class FrameVariable(NamedTuple):
     """A parameter or local. It lives at `Frame.base + offset`."""
@@ -57,17 +59,17 @@ class Program:
 
     @property
     def runtime_start(self) -> int:
-        return self.address + 4 * len(self.lines)
+        return self.address + WORD_SIZE * len(self.lines)
 
     def line_at(self, address: int) -> int | None:
         """None in the runtime, and outside the program."""
         is_own = self.address <= address < self.runtime_start
-        return self.lines[(address - self.address) // 4] if is_own else None
+        return self.lines[(address - self.address) // WORD_SIZE] if is_own else None
 
     def name_of(self, address: int) -> str:
         """Such as `loop+8 (0x0000001c)`, or with no label before it, `0x0000001c`."""
         before = [(start, name) for name, start in self.labels.items() if start <= address]
-        if not before or address >= self.address + 4 * len(self.words):
+        if not before or address >= self.address + WORD_SIZE * len(self.words):
             return f"{address:#010x}"
         start, name = max(before, key=lambda label: label[0])
         offset = f"+{address - start}" if address > start else ""

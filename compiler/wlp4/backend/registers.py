@@ -1,6 +1,7 @@
 """What each register is for. The course's habits are kept where they cost nothing.
 
 A call may change every register but FOUR, ONE and STACK. The runtime changes only RESULT.
+Optimised code keeps no FOUR, ONE or TEMPORARIES: see `optimising/machine_code.py`.
 """
 
 ZERO = 0

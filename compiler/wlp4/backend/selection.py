@@ -1,7 +1,6 @@
 """From three-address code to MIPS, one instruction at a time."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
 from wlp4.backend.branches import widen_distant_branches
 from wlp4.backend.frames import Layout, lay_out
@@ -17,53 +16,31 @@ from wlp4.backend.registers import (
     STACK,
     ZERO,
 )
+from wlp4.backend.translation import Translation, procedure_label, uses_heap
 from wlp4.ir import code as ir
 from wlp4.ir.code import Condition, Op
-from wlp4.mips.assembly import Comment, Import, Instruction, Item, Label, Word
+from wlp4.mips.assembly import Comment, Instruction, Item, Label, Word
 from wlp4.mips.instructions import IMMEDIATE_RANGE, INPUT_ADDRESS, OUTPUT_ADDRESS, WORD_SIZE
 
-_CONSTANT_REGISTERS = {0: ZERO, 1: ONE, 4: FOUR}
-RUNTIME_ROUTINES = {Op.PRINTLN: "print", Op.NEW: "new", Op.DELETE: "delete"}
+CONSTANT_REGISTERS: dict[int | str, int] = {0: ZERO, 1: ONE, 4: FOUR}
+"""By the constant that each holds."""
+
 _THROUGH_HI_AND_LO = {Op.MUL: ("mult", "mflo"), Op.DIV: ("div", "mflo"), Op.REM: ("div", "mfhi")}
 
 
-class Assembly(NamedTuple):
-    items: list[Item]
-    variables: dict[str, tuple[FrameVariable, ...]]
-    """For each procedure, in the order of their code."""
-    constants: dict[int, int | str]
-    """The registers that hold one number or label for the whole run."""
-
-
-def select_instructions(module: ir.Module) -> Assembly:
-    """`wain` comes first, since a program starts at its first word.
-
-    This empties the module's blocks as it goes, so that a large program is not held twice.
-    """
-    imports = runtime_imports(module)
-    uses_heap = "init" in imports
-    items: list[Item] = [Import(name) for name in imports]
-    variables = {}
-    for number, procedure in enumerate([module.wain, *module.procedures[:-1]]):
-        calls_init = uses_heap and procedure is module.wain
-        layout = lay_out(procedure, calls_init)
-        items += widen_distant_branches(_Selection(procedure, number, layout).translate(calls_init))
-        variables[procedure.name] = tuple(
+def select_instructions(procedures: Iterable[ir.Procedure]) -> Iterator[Translation]:
+    """In source order. Each procedure is emptied as it goes, so that it is never held twice."""
+    needs_init = False
+    for position, procedure in enumerate(procedures, start=1):
+        is_wain = procedure.name == "wain"
+        needs_init = needs_init or uses_heap(procedure)
+        layout = lay_out(procedure, calls_init=is_wain and needs_init)
+        variables = tuple(
             FrameVariable(slot.name, slot.is_pointer, layout.offsets[slot] - layout.size)
             for slot in procedure.parameters + procedure.locals
         )
-    return Assembly(items, variables, {FOUR: 4, ONE: 1})
-
-
-def runtime_imports(module: ir.Module) -> list[str]:
-    ops = {step.op for procedure in module.procedures for step in procedure.instructions()}
-    imports = ["init"] if Op.NEW in ops or Op.DELETE in ops else []
-    return imports + [name for op, name in RUNTIME_ROUTINES.items() if op in ops]
-
-
-def procedure_label(name: str) -> str:
-    """The labels of blocks and of the runtime start in lower case, so this is none of them."""
-    return f"F{name}"
+        items = _Selection(procedure, 0 if is_wain else position, layout).translate(needs_init)
+        yield Translation(procedure, widen_distant_branches(items), variables)
 
 
 def _places(blocks: list[ir.Block]) -> dict[ir.Block | None, int]:
@@ -96,10 +73,10 @@ class _Selection:
         self.places = _places(procedure.blocks)
         self.next_place = 0
 
-    def translate(self, calls_init: bool) -> list[Item]:
+    def translate(self, needs_init: bool) -> list[Item]:
         self.prologue()
         if self.procedure.name == "wain":
-            self.start_program(calls_init)
+            self.start_program(needs_init)
         blocks = self.procedure.blocks
         for block, following in zip(blocks, [*blocks[1:], None], strict=True):
             self.next_place = self.places[following]
@@ -121,13 +98,13 @@ class _Selection:
         if self.layout.return_address_offset is not None:
             self.access_frame("sw", RETURN_ADDRESS, self.layout.return_address_offset)
 
-    def start_program(self, calls_init: bool) -> None:
+    def start_program(self, needs_init: bool) -> None:
         first, second = self.procedure.parameters
         self.access_frame("sw", FIRST, self.layout.offsets[first])
         self.access_frame("sw", SECOND, self.layout.offsets[second])
         self.load_word(FOUR, 4)
         self.load_word(ONE, 1)
-        if calls_init:
+        if needs_init:
             # `init` puts the heap past the array: $1 and $2 describe it, or $2 is 0 for none.
             if not first.is_pointer:
                 self.move(SECOND, ZERO)
@@ -258,8 +235,8 @@ class _Selection:
     def read(self, value: ir.Value, spare: int) -> int:
         """A register that holds `value`: its own if it has one, otherwise `spare`."""
         if isinstance(value, int):
-            if value in _CONSTANT_REGISTERS:
-                return _CONSTANT_REGISTERS[value]
+            if value in CONSTANT_REGISTERS:
+                return CONSTANT_REGISTERS[value]
             self.load_word(spare, value)
         elif value in self.layout.offsets:
             self.access_frame("lw", spare, self.layout.offsets[value])

@@ -17,6 +17,7 @@ from wlp4.cli.sources import STANDARD_STREAM, protect_inputs, save
 from wlp4.cli.stage_input import checked_program, stage_input
 from wlp4.cli.status import CommandError, Status
 from wlp4.ir.code import Module
+from wlp4.ir.editing.names import make_names_unique
 from wlp4.ir.graphviz import format_flow_graphs
 from wlp4.ir.printer import format_module
 from wlp4.mips.assembly import format_assembly
@@ -50,7 +51,10 @@ def build_command(argv: list[str]) -> Status:
         source, document = checked_program(given)
         with optimiser_progress(source.name) as show:
             result = compile_source(
-                source, lambda valid: _emit(valid, options, dump or show), document=document
+                source,
+                lambda valid: _emit(valid, options, dump or show),
+                document=document,
+                level=options.level,
             )
     protect_inputs(options.out, [options.file])
     if options.out == STANDARD_STREAM and options.emit in ("merl", "mips") and sys.stdout.isatty():
@@ -79,7 +83,7 @@ def _emit(document: Document, options: argparse.Namespace, after: AfterPass) -> 
 def _dumper(wanted: str, level: str) -> AfterPass:
     if level == "O0":
         raise CommandError("--dump-after needs -O2 or -Os: at -O0 no pass runs")
-    from wlp4.ir.pipeline import PASSES, make_names_unique
+    from wlp4.ir.pipeline import PASSES
 
     names = dict.fromkeys(run.__name__ for run in PASSES)
     if wanted != "all" and wanted not in names:

@@ -8,7 +8,16 @@ from contextlib import contextmanager
 from itertools import count
 from typing import TypeVar
 
-from wlp4.backend.driver import DEFAULT_LEVEL, LEVELS, AfterPass, CompileError, DialectError
+from wlp4.backend.driver import (
+    DEFAULT_LEVEL,
+    LEVELS,
+    MAX_OPTIMISED_SIZE,
+    AfterPass,
+    CompileError,
+    DialectError,
+    TooLargeError,
+    is_too_large_to_optimise,
+)
 from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP
 from wlp4.cli.arguments import add_input, integer
 from wlp4.cli.collector import collector_paused
@@ -60,19 +69,28 @@ def compile_source(
     compiler: Callable[[Document], T],
     confirm: Callable[[str], bool] | None = None,
     document: Document | None = None,
+    level: str = DEFAULT_LEVEL,
 ) -> T:
     """Compile, or show the errors on stderr. Warnings are left to `check`.
 
     With `confirm`, offer to compile a `long` program as `int`, this once. `document` is the
-    source's, if it has been checked already.
+    source's, if it has been checked already. `level` is the one that `compiler` asks for.
     """
     document = document or valid_document(source)
     try:
         if document.dialect == "long":
             document = _converted(source, document, confirm)
-        return compiler(document)
+        compiled = compiler(document)
+    except TooLargeError as error:
+        raise CommandError(f"{source.name}:{error.line}: {error}", Status.INVALID_INPUT) from None
     except CompileError as error:
         raise CommandError(f"{source.name}: {error}", Status.INVALID_INPUT) from None
+    if level != "O0" and is_too_large_to_optimise(document):
+        say(
+            f"wlp4: note: {source.name} was compiled at -O0, since the optimiser takes at most "
+            f"{MAX_OPTIMISED_SIZE // 2**20} MiB of code"
+        )
+    return compiled
 
 
 @contextmanager

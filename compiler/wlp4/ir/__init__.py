@@ -1,1 +1,11 @@
-"""Target-neutral three-address code. Private."""
+"""Target-neutral three-address code, and its optimiser. Private.
+
+    code.py, arithmetic.py     what the code is, and what it computes: start here
+    lowering.py                makes it from the typed tree
+    printer.py, graphviz.py    show it
+    checker.py                 says whether it is well formed
+    pipeline.py, passes/       the optimiser: a list of passes, and one file for each
+
+The passes share three folders: `analysis/` reads code, `editing/` changes it, and `loops/` reasons
+about counted loops.
+"""

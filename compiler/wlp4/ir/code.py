@@ -23,8 +23,8 @@ class Goal(Enum):
 
 @dataclass(slots=True, eq=False)
 class Temporary:
-    number: int
-    """Only for printing: two temporaries are the same if they are one object."""
+    number: int = 0
+    """Given only for printing: two temporaries are the same if they are one object."""
 
 
 Value = Temporary | int
@@ -126,10 +126,8 @@ class Instruction:
     """Of a phi: the predecessor that each operand comes from."""
 
     def become_copy(self, value: Value) -> None:
-        """Keep the result, but take it from `value`."""
+        """Of one that has only operands and a result: take the result from `value`."""
         self.op, self.operands = Op.COPY, (value,)
-        self.slot = self.callee = None
-        self.sources = ()
 
 
 @dataclass(slots=True, eq=False)
@@ -144,7 +142,13 @@ class Block:
         return self.instructions[-1].targets
 
     def phis(self) -> list[Instruction]:
+        if self.instructions[0].op is not Op.PHI:  # By far the commonest answer.
+            return []
         return list(takewhile(lambda instruction: instruction.op is Op.PHI, self.instructions))
+
+    def end_with_jump(self, target: "Block") -> None:
+        """In place of its terminator."""
+        self.instructions[-1] = jump(target, self.instructions[-1].line)
 
 
 @dataclass(slots=True, eq=False)
@@ -162,6 +166,18 @@ class Procedure:
         for block in self.blocks:
             yield from block.instructions
 
+    def size(self) -> int:
+        """The number of instructions."""
+        return sum(len(block.instructions) for block in self.blocks)
+
+    def definitions(self) -> dict[Temporary, Instruction]:
+        return {
+            instruction.result: instruction
+            for block in self.blocks
+            for instruction in block.instructions
+            if instruction.result is not None
+        }
+
 
 @dataclass(slots=True, eq=False)
 class Module:
@@ -174,9 +190,9 @@ class Module:
     def wain(self) -> Procedure:
         return self.procedures[-1]
 
-    @property
-    def takes_array(self) -> bool:
-        return self.wain.parameters[0].is_pointer
+
+def jump(target: Block, line: int) -> Instruction:
+    return Instruction(Op.JUMP, line, targets=(target,))
 
 
 def wrap(number: int, word_size: int) -> int:

@@ -1,5 +1,7 @@
 """From the typed tree to three-address code. Everything is evaluated from left to right."""
 
+from collections.abc import Iterable
+
 from wlp4.ir.code import (
     NULL,
     Block,
@@ -11,9 +13,11 @@ from wlp4.ir.code import (
     Slot,
     Temporary,
     Value,
+    jump,
     wrap,
 )
-from wlp4.semantics.document import Document
+from wlp4.ir.editing.names import make_names_unique
+from wlp4.semantics.document import Located
 from wlp4.syntax import tree
 from wlp4.syntax.tokens import Token
 from wlp4.syntax.tree import Type
@@ -36,14 +40,17 @@ _SIGNED = {
 _UNSIGNED = _SIGNED | {"<": Condition.BELOW, "<=": Condition.BELOW_OR_EQUAL}
 
 
-def lower(document: Document, word_size: int) -> Module:
-    """`document` has been checked, and has no errors."""
+def lower(procedures: Iterable[Located], buffer: Buffer, word_size: int) -> Module:
+    """`procedures` have no errors, and come in the order of `buffer`, which is their file."""
+    module = Module([lower_procedure(each, buffer, word_size) for each in procedures], word_size)
+    make_names_unique(module)
+    return module
+
+
+def lower_procedure(located: Located, buffer: Buffer, word_size: int) -> Procedure:
+    """Its temporaries have no numbers yet."""
     allow_deepest_nesting()
-    procedures = [
-        _Lowering(document.buffer, located.base, word_size).procedure(located.procedure)
-        for located in document.procedures()
-    ]
-    return Module(procedures, word_size)
+    return _Lowering(buffer, located.base, word_size).procedure(located.procedure)
 
 
 class _Lowering:
@@ -55,9 +62,9 @@ class _Lowering:
         self.word_size = word_size
         self.slots: dict[str, Slot] = {}
         self.blocks = [Block("entry")]
-        self.temporary_count = 0
         self.construct_count = 0
         self.last_line = 0
+        self.last_line_span = range(0)
 
     def procedure(self, node: tree.Procedure) -> Procedure:
         parameters = [self.declare(parameter) for parameter in node.parameters]
@@ -114,7 +121,7 @@ class _Lowering:
 
     def while_statement(self, node: tree.While, line: int) -> None:
         test, body, end = self.new_blocks("while", "do", "endwhile")
-        self.emit(Instruction(Op.JUMP, line, targets=(test,)))
+        self.emit(jump(test, line))
         self.blocks.append(test)
         self.branch(node.test, body, end)
         self.body(body, node.body, test)
@@ -123,7 +130,7 @@ class _Lowering:
     def body(self, start: Block, node: tree.Block, following: Block) -> None:
         self.blocks.append(start)
         self.statements(node)
-        self.emit(Instruction(Op.JUMP, self.line(node.last), targets=(following,)))
+        self.emit(jump(following, self.line(node.last)))
 
     def branch(self, test: tree.Expression, if_true: Block, if_false: Block) -> None:
         assert isinstance(test, tree.Comparison)
@@ -201,8 +208,7 @@ class _Lowering:
         slot: Slot | None = None,
         callee: str | None = None,
     ) -> Temporary:
-        self.temporary_count += 1
-        result = Temporary(self.temporary_count)
+        result = Temporary()
         self.emit(Instruction(op, self.line(at), operands, result, slot, callee))
         return result
 
@@ -215,8 +221,10 @@ class _Lowering:
         return [Block(f"{role}{self.construct_count}") for role in roles]
 
     def line(self, token: Token) -> int:
-        line = self.buffer.line_of(self.base + token.start) + 1
-        # A line's instructions share one number object, which saves a large program megabytes.
-        if line != self.last_line:
-            self.last_line = line
+        """Most tokens are on the line of the last, which saves a search and a number object."""
+        offset = self.base + token.start
+        if offset not in self.last_line_span:
+            line = self.buffer.line_of(offset)
+            self.last_line_span = range(self.buffer.line_start(line), self.buffer.line_end(line))
+            self.last_line = line + 1
         return self.last_line

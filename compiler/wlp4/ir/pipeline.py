@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from wlp4.ir.code import Goal, Module
-from wlp4.ir.editing import renumber
+from wlp4.ir.editing.names import make_names_unique
 from wlp4.ir.passes.duplicate_tails import duplicate_tails
 from wlp4.ir.passes.hoist_invariants import hoist_invariants
 from wlp4.ir.passes.inline_calls import inline_calls
@@ -15,6 +15,7 @@ from wlp4.ir.passes.number_values import number_values
 from wlp4.ir.passes.promote_variables import promote_variables
 from wlp4.ir.passes.propagate_constants import propagate_constants
 from wlp4.ir.passes.propagate_copies import propagate_copies
+from wlp4.ir.passes.rearrange_sums import rearrange_sums
 from wlp4.ir.passes.reduce_strength import reduce_strength
 from wlp4.ir.passes.remove_dead_code import remove_dead_code
 from wlp4.ir.passes.remove_dead_procedures import remove_dead_procedures
@@ -36,6 +37,7 @@ _SIMPLIFY: tuple[Pass, ...] = (
     propagate_constants,
     propagate_copies,
     simplify_algebra,
+    rearrange_sums,
     propagate_copies,
     number_values,
     *_TIDY,
@@ -95,9 +97,3 @@ def optimise(
         if after is not None:
             after(run.__name__, module)
     make_names_unique(module)
-
-
-def make_names_unique(module: Module) -> None:
-    """Passes tell temporaries and blocks apart by identity, and name new ones carelessly."""
-    for procedure in module.procedures:
-        renumber(procedure)

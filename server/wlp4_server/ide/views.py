@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from wlp4.backend.driver import CompileError, compile_to_assembly, compile_to_ir
-from wlp4.backend.selection import procedure_label
+from wlp4.backend.translation import procedure_label
 from wlp4.ir.printer import PrintedLine, printed_lines
 from wlp4.mips.assembly import Comment, Label, format_assembly, format_item
 from wlp4.semantics.document import Document

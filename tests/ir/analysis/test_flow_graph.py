@@ -70,8 +70,8 @@ def test_the_example_has_its_graph_and_loops():
     sources = [labels(blocks) for blocks in predecessors(procedure).values()]
     assert sources == ["", "b1 b4", "b2 b3", "b3", "b4", "b5 b6", "b6"]
     assert reverse_postorder(procedure) == procedure.blocks
-    loops = Loops(procedure, Dominators(procedure))
-    assert [labels(loop.blocks()) for loop in loops.inner_first] == ["b3", "b2 b3 b4", "b6"]
+    loops = Loops(Dominators(procedure))
+    assert [labels(loop.own_blocks) for loop in loops.inner_first] == ["b3", "b2 b4", "b6"]
     assert [loops.depth(block) for block in procedure.blocks] == [0, 1, 2, 1, 0, 1, 0]
 
 
@@ -131,8 +131,8 @@ def test_loops_meet_their_definition():
                 bodies[header] = [
                     b for b in blocks if b is header or latches & reachable(b, header)
                 ]
-        loops = Loops(procedure, dominators)
-        assert {loop.header: loop.blocks() for loop in loops.inner_first} == bodies, seed
+        loops = Loops(dominators)
+        assert {loop.header for loop in loops.inner_first} == set(bodies), seed
         for loop in loops.inner_first:
             assert [block for block in blocks if block in loop] == bodies[loop.header], seed
         for block in blocks:
@@ -142,7 +142,7 @@ def test_loops_meet_their_definition():
 def test_deep_loops_need_no_recursion():
     nest = "while (a < b) {" * 990 + "}" * 990
     procedure = lowered(f"int wain(int a, int b) {{ {nest} return a; }}").wain
-    loops = Loops(procedure, Dominators(procedure))
+    loops = Loops(Dominators(procedure))
     assert [loop.depth for loop in loops.inner_first] == list(range(990, 0, -1))
 
 

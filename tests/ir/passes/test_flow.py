@@ -34,7 +34,7 @@ def count(procedure, op):
 
 
 def loops_of(procedure):
-    return Loops(procedure, Dominators(procedure)).inner_first
+    return Loops(Dominators(procedure)).inner_first
 
 
 def assert_is_reducible(procedure):
@@ -117,7 +117,7 @@ def test_nested_loops_stay_apart():
 @pytest.mark.parametrize(("limit", "blocks"), [("10", 1), ("b", 2)])
 def test_for_size_a_loop_is_inverted_only_if_it_is_surely_entered(limit, blocks):
     wain = wain_after(f"while (x < {limit}) {{ x = x + 1; }}", invert_loops, goal=Goal.SIZE)
-    assert len(loops_of(wain)[0].blocks()) == blocks
+    assert len(loops_of(wain)[0].own_blocks) == blocks
     assert count(wain, Op.BRANCH) == 1
 
 

@@ -36,7 +36,7 @@ def optimised(source, inverted=True, goal=Goal.SPEED):
 
 
 def in_loops(module, op):
-    loops = Loops(module.wain, Dominators(module.wain))
+    loops = Loops(Dominators(module.wain))
     return [i for block in loops.innermost for i in block.instructions if i.op is op]
 
 

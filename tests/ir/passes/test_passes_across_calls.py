@@ -6,8 +6,7 @@ from tests.ir_interpreter import interpret
 from tests.ir_text import after, lowered
 from tests.program_generator import generate
 from wlp4.ir.analysis.calls import calls_in, self_calls
-from wlp4.ir.code import Goal
-from wlp4.ir.editing import size
+from wlp4.ir.code import Goal, Procedure
 from wlp4.ir.passes import inline_calls as inlining
 from wlp4.ir.passes.inline_calls import inline_calls
 from wlp4.ir.passes.loop_tail_calls import loop_tail_calls
@@ -87,7 +86,7 @@ def test_each_link_of_a_chain_is_copied_once(monkeypatch):
 
 def test_calls_that_double_at_each_level_do_not_explode():
     module = after(lowered(chain(40, "f{0}(x) + f{0}(x + 1)")), *TIDY, inline_calls)
-    assert sum(map(size, module.procedures)) < 2000
+    assert sum(map(Procedure.size, module.procedures)) < 2000
 
 
 # Tail calls

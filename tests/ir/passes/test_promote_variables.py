@@ -4,7 +4,6 @@ from tests.backend.running import wain
 from tests.ir_interpreter import interpret
 from tests.ir_text import after, assert_becomes, lowered, printed
 from tests.program_generator import generate
-from wlp4.ir.editing import size
 from wlp4.ir.passes.promote_variables import promote_variables
 from wlp4.ir.passes.propagate_copies import propagate_copies
 from wlp4.ir.passes.remove_dead_code import remove_dead_code
@@ -60,7 +59,7 @@ def test_many_variables_in_deep_loops_do_not_multiply():
     updates = "".join(f"{name} = {name} + b;" for name in names)
     nest = "while (a < b) {" * 300 + updates + "a = a + 1;" + "}" * 300
     module = lowered(wain(f"{declarations} {nest} return {' + '.join(names)};"))
-    assert size(after(module, promote_variables).wain) < 300 * 300 // 4
+    assert after(module, promote_variables).wain.size() < 300 * 300 // 4
     assert interpret(module, (0, 2)).result == 300 * 5
 
 

@@ -12,10 +12,17 @@ from wlp4.ir.passes.invert_loops import invert_loops
 from wlp4.ir.passes.number_values import number_values
 from wlp4.ir.passes.promote_variables import promote_variables
 from wlp4.ir.passes.propagate_constants import propagate_constants
+from wlp4.ir.passes.rearrange_sums import rearrange_sums
 from wlp4.ir.passes.simplify_algebra import simplify_algebra
 from wlp4.ir.passes.simplify_comparisons import simplify_comparisons
 
-SCALAR = (propagate_constants, number_values, simplify_algebra, simplify_comparisons)
+SCALAR = (
+    propagate_constants,
+    number_values,
+    simplify_algebra,
+    rearrange_sums,
+    simplify_comparisons,
+)
 PASSES = (*SCALAR, invert_loops, *SCALAR, *SCALAR)
 EDGES = (0, 0, 1, 1, 2, 3, 4, -1, -2, 255, 2**30, 2**31 - 1, 1 - 2**31, -(2**31))
 

@@ -12,11 +12,12 @@ from wlp4.ir.passes.number_values import number_values
 from wlp4.ir.passes.promote_variables import promote_variables
 from wlp4.ir.passes.propagate_constants import propagate_constants
 from wlp4.ir.passes.propagate_copies import propagate_copies
+from wlp4.ir.passes.rearrange_sums import rearrange_sums
 from wlp4.ir.passes.remove_dead_code import remove_dead_code
 from wlp4.ir.passes.simplify_algebra import simplify_algebra
 from wlp4.ir.passes.simplify_comparisons import simplify_comparisons
 
-ALL = (propagate_constants, propagate_copies, simplify_algebra, number_values) * 2
+ALL = (propagate_constants, propagate_copies, simplify_algebra, rearrange_sums, number_values) * 2
 
 
 def optimised(body, passes=ALL, parameters="int a, int b"):

@@ -9,78 +9,40 @@ from collections import defaultdict
 from collections.abc import Container, Sequence
 from heapq import heapify, heappop, heappush
 
-from wlp4.backend.optimising.machine_code import Liveness, Routine, Step, is_virtual
-from wlp4.backend.optimising.saves import reload
-
-# Past this many live at once, some are spilled at once: the graph must not grow as their square.
-_MOST_LIVE = 80
+from wlp4.backend.optimising.liveness import Liveness
+from wlp4.backend.optimising.machine_code import Routine, is_virtual
+from wlp4.backend.optimising.spills import spill, spill_costs
 
 
 def allocate(routine: Routine, colours: Sequence[int]) -> None:
     """Replace each virtual register by one of `colours`."""
-    first_unspillable = routine.register_count
     while True:
-        graph = _Graph(routine, set(colours), first_unspillable)
-        spilled = graph.crowded_out
+        graph = _Graph(routine, set(colours))
+        _rename(routine, graph.coalesce())
+        chosen, spilled = graph.colour(colours)
         if not spilled:
-            _rename(routine, graph.coalesce())
-            chosen, spilled = graph.colour(colours)
-            if not spilled:
-                _rename(routine, chosen)
-                return
-        _spill(routine, spilled)
+            _rename(routine, chosen)
+            return
+        spill(routine, spilled)
 
 
 class _Graph:
     """Only virtual registers have their neighbours listed, which include the machine's own."""
 
-    def __init__(self, routine: Routine, colours: set[int], first_unspillable: int) -> None:
-        self.first_unspillable = first_unspillable
-        self.neighbours: dict[int, set[int]] = {}
-        self.costs: defaultdict[int, float] = defaultdict(float)
+    def __init__(self, routine: Routine, colours: set[int]) -> None:
+        self._can_spill = routine.can_spill
+        self.costs = spill_costs(routine)
         self.moves: defaultdict[tuple[int, int], float] = defaultdict(float)
-        self.crowded_out: set[int] = set()
         for block in routine.blocks:
             for step in block.steps:
-                for register in filter(is_virtual, (step.d, step.s, step.t)):
-                    self.neighbours.setdefault(register, set())
-                    # A constant is loaded again in one step, and never stored.
-                    is_constant = register in routine.constants
-                    share = (0 if register == step.d else 0.9) if is_constant else 1
-                    self.costs[register] += block.weight * share
                 if step.name == "move" and (is_virtual(step.s) or step.s in colours):
                     self.moves[step.d, step.s] += block.weight
-        self._find_interference(routine, colours)
-
-    def _find_interference(self, routine: Routine, colours: set[int]) -> None:
-        liveness = Liveness(routine)
-        wanted = -1
-        for block in routine.blocks:
-            live = liveness.after(block, wanted)
-            for step in reversed(block.steps):
-                if len(live) > _MOST_LIVE:
-                    cheapest = sorted(filter(self._can_spill, live), key=self._cost)
-                    evicted = set(cheapest[: -_MOST_LIVE // 2])
-                    self.crowded_out |= evicted
-                    wanted &= ~liveness.mask(evicted)
-                    live -= evicted
-                for written in step.writes():
-                    live.discard(written)
-                    # A copy may share a register with its original.
-                    others = live - {step.s} if step.name == "move" else live
-                    if written and not self.crowded_out:
-                        self._interfere(written, others, colours)
-                live.update(r for r in step.reads() if r and r not in self.crowded_out)
-
-    def _interfere(self, written: int, others: set[int], colours: set[int]) -> None:
-        for other in others:
-            if is_virtual(other):
+        self.neighbours: dict[int, set[int]] = {register: set() for register in self.costs}
+        for written, others in _live_at_writes(routine, colours).items():
+            if is_virtual(written):
+                self.neighbours[written] |= others
+            for other in self.neighbours.keys() & others:
                 self.neighbours[other].add(written)
-            if is_virtual(written) and (is_virtual(other) or other in colours):
-                self.neighbours[written].add(other)
-
-    def _can_spill(self, register: int) -> bool:
-        return is_virtual(register) and register < self.first_unspillable
 
     def _cost(self, register: int) -> tuple[float, int]:
         return self.costs[register], register
@@ -167,34 +129,24 @@ class _Graph:
         return order
 
 
+def _live_at_writes(routine: Routine, colours: set[int]) -> dict[int, set[int]]:
+    """For each register, the others that are live wherever it is written."""
+    liveness = Liveness(routine)
+    found: defaultdict[int, set[int]] = defaultdict(set)
+    for block in routine.blocks:
+        live = liveness.after(block)
+        for step in reversed(block.steps):
+            for written in filter(None, step.writes()):
+                live.discard(written)
+                # A copy may share a register with its original.
+                found[written] |= live - {step.s} if step.name == "move" else live
+            live.update([r for r in step.reads() if r in colours or is_virtual(r)])
+    return found
+
+
 def _rename(routine: Routine, names: dict[int, int]) -> None:
     for block in routine.blocks:
         for step in block.steps:
             step.d, step.s = names.get(step.d, step.d), names.get(step.s, step.s)
             step.t = names.get(step.t, step.t)
         block.steps = [step for step in block.steps if step.name != "move" or step.d != step.s]
-
-
-def _spill(routine: Routine, spilled: set[int]) -> None:
-    """Load each before every use and store it after every write, through a new register."""
-    words = {r: routine.new_word() for r in sorted(spilled) if r not in routine.constants}
-    for block in routine.blocks:
-        steps: list[Step] = []
-        for step in block.steps:
-            if step.d in spilled and step.d in routine.constants:
-                continue
-            if step.name == "move" and (step.d in spilled) != (step.s in spilled):
-                store = Step("sw", step.line, t=step.s, frame=words.get(step.d))
-                is_store = step.d in spilled
-                steps.append(
-                    store if is_store else reload(routine, step.d, step.s, words, step.line)
-                )
-                continue
-            loaded = {r: routine.new_register() for r in (step.s, step.t) if r in spilled}
-            steps += (reload(routine, new, old, words, step.line) for old, new in loaded.items())
-            step.s, step.t = loaded.get(step.s, step.s), loaded.get(step.t, step.t)
-            steps.append(step)
-            if step.d in spilled:
-                word, step.d = words[step.d], routine.new_register()
-                steps.append(Step("sw", step.line, t=step.d, frame=word))
-        block.steps = steps

@@ -22,7 +22,7 @@ from wlp4.backend.optimising.machine_code import (
     Step,
 )
 from wlp4.backend.registers import ADDRESS, FIRST, RETURN_ADDRESS, STACK, ZERO
-from wlp4.backend.selection import procedure_label
+from wlp4.backend.translation import procedure_label
 from wlp4.ir.code import Goal
 from wlp4.mips.assembly import Instruction, Item, Label, Word
 from wlp4.mips.instructions import IMMEDIATE_RANGE, WORD_SIZE

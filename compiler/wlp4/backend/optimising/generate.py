@@ -12,15 +12,16 @@ from typing import NamedTuple
 from wlp4.backend.branches import widen_distant_branches
 from wlp4.backend.optimising.allocation import allocate
 from wlp4.backend.optimising.emission import emit
+from wlp4.backend.optimising.liveness import remove_dead_steps
 from wlp4.backend.optimising.machine_code import ALLOCATABLE, Constant
-from wlp4.backend.optimising.saves import remove_dead_steps, save_around_recursion
+from wlp4.backend.optimising.peephole import improve
+from wlp4.backend.optimising.saves import save_around_recursion
 from wlp4.backend.optimising.selection import Flow, select
-from wlp4.backend.peephole import improve
-from wlp4.backend.selection import Assembly, runtime_imports
+from wlp4.backend.optimising.spills import relieve_pressure
+from wlp4.backend.translation import Translation, uses_heap
 from wlp4.ir import code as ir
 from wlp4.ir.code import Goal
-from wlp4.ir.editing import renumber, size
-from wlp4.mips.assembly import Import, Instruction, Item, Word
+from wlp4.mips.assembly import Instruction, Item, Word
 
 _SHARED_COUNTS_TRIED = (8, 16, 12, 4)
 _LARGEST_TRIED_OFTEN = 3000
@@ -36,18 +37,15 @@ class _Attempt(NamedTuple):
     """What each constant that it loads would save by being shared."""
 
 
-def generate(module: ir.Module, goal: Goal) -> Assembly:
-    for procedure in module.procedures:
-        renumber(procedure)
+def generate(module: ir.Module, goal: Goal) -> tuple[list[Translation], dict[Constant, int]]:
+    """The procedures in source order, and the register of each constant that they share."""
     flows = {procedure.name: Flow(procedure) for procedure in module.procedures}
     best = min(_attempts(module, flows, goal), key=lambda attempt: attempt.cost)
-
-    items: list[Item] = [Import(name) for name in runtime_imports(module)]
-    names = [procedure.name for procedure in (module.wain, *module.procedures[:-1])]
-    for name in names:
-        items += widen_distant_branches(improve(best.code[name], goal))
-    constants = {register: constant for constant, register in best.shared.items()}
-    return Assembly(items, dict.fromkeys(names, ()), constants)
+    translations = [
+        Translation(each, widen_distant_branches(improve(best.code[each.name], goal)))
+        for each in module.procedures
+    ]
+    return translations, best.shared
 
 
 def _attempts(module: ir.Module, flows: dict[str, Flow], goal: Goal) -> Iterator[_Attempt]:
@@ -57,7 +55,7 @@ def _attempts(module: ir.Module, flows: dict[str, Flow], goal: Goal) -> Iterator
     # Loading a constant at the start costs as much as one load anywhere else.
     worthwhile = [constant for constant, saving in plain.savings.items() if saving > 1]
     worthwhile.sort(key=lambda constant: -plain.savings[constant])
-    is_small = sum(map(size, module.procedures)) <= _LARGEST_TRIED_OFTEN
+    is_small = sum(map(ir.Procedure.size, module.procedures)) <= _LARGEST_TRIED_OFTEN
     counts = _SHARED_COUNTS_TRIED if is_small else _SHARED_COUNTS_TRIED[:1]
     for count in sorted({min(count, len(worthwhile)) for count in counts} - {0}):
         shared = dict(zip(worthwhile[:count], reversed(ALLOCATABLE), strict=False))
@@ -69,17 +67,18 @@ def _compile(
 ) -> _Attempt:
     colours = ALLOCATABLE[: len(ALLOCATABLE) - len(shared)]
     calls = _calls(module, flows)
-    uses_heap = "init" in runtime_imports(module)
+    needs_init = any(map(uses_heap, module.procedures))
     clobbers: dict[str, tuple[int, ...]] = {}
     borrows: dict[str, int] = {}
     code, cost = {}, 0.0
     savings: defaultdict[Constant, float] = defaultdict(float)
     for number, procedure in enumerate(module.procedures):
-        name, calls_init = procedure.name, uses_heap and procedure is module.wain
+        name, calls_init = procedure.name, needs_init and procedure is module.wain
         routine = select(procedure, flows[name], shared, clobbers, calls_init)
         if goal is Goal.SIZE:
             for block in routine.blocks:
                 block.weight = 1
+        relieve_pressure(routine)
         remove_dead_steps(routine)
         if save_around_recursion(routine):
             remove_dead_steps(routine)
@@ -88,6 +87,8 @@ def _compile(
         clobbers[name] = tuple(register for register in colours if register in written)
 
         emitted = emit(routine, number, goal, shared, borrows)
+        for block in routine.blocks:
+            block.steps.clear()  # A loop is a cycle of references, which would outlive the attempt.
         code[name], borrows[name] = emitted.items, emitted.borrows
         times = calls[name] if goal is Goal.SPEED else 1
         words = sum(isinstance(item, Instruction | Word) for item in emitted.items)

@@ -16,7 +16,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from wlp4.backend.registers import ADDRESS, FIRST, RESULT, SECOND
-from wlp4.ir.analysis.dataflow import solve
 from wlp4.mips.instructions import REGISTER_COUNT
 
 # Every procedure takes registers in this order, so callees leave the later ones to their callers.
@@ -79,6 +78,8 @@ class Routine:
     blocks: list[Block] = field(default_factory=list)
     constants: dict[int, Constant] = field(default_factory=dict)
     """The virtual registers that only ever hold one constant, which is cheaper than a spill."""
+    carriers: set[int] = field(default_factory=set)
+    """Those that only carry a spilled value for a step or two, so that spilling one is no help."""
     register_count: int = REGISTER_COUNT
     word_count: int = 0
 
@@ -90,6 +91,9 @@ class Routine:
         self.word_count += 1
         return FrameWord("own", self.word_count - 1)
 
+    def can_spill(self, register: int) -> bool:
+        return is_virtual(register) and register not in self.carriers
+
     def steps(self) -> Iterator[Step]:
         for block in self.blocks:
             yield from block.steps
@@ -99,47 +103,6 @@ class Routine:
         for block in self.blocks:
             for successor in block.successors:
                 found[successor].append(block)
-        return found
-
-
-class Liveness:
-    """Which registers are live at the end of each block, as sets of bits.
-
-    Most registers never leave their block, and get no bit, which keeps the sets small.
-    """
-
-    def __init__(self, routine: Routine) -> None:
-        self.bits: dict[int, int] = {}
-        needs, sets = {}, {}
-        for block in routine.blocks:
-            needs[block], sets[block] = read, written = set[int](), {0}
-            for step in block.steps:
-                read.update(r for r in step.reads() if r not in written)
-                written.update(step.writes())
-            for register in sorted(read):
-                self.bits.setdefault(register, len(self.bits))
-        self._registers = list(self.bits)
-        used = {block: self.mask(registers) for block, registers in needs.items()}
-        changed = {block: self.mask(registers) for block, registers in sets.items()}
-        self._live_in = solve(
-            routine.blocks[::-1],
-            {block: block.successors for block in routine.blocks},
-            lambda block, live: used[block] | live & ~changed[block],
-        )
-
-    def mask(self, registers: set[int]) -> int:
-        return sum(1 << self.bits[register] for register in registers if register in self.bits)
-
-    def after(self, block: Block, among: int = -1) -> set[int]:
-        live = 0
-        for successor in block.successors:
-            live |= self._live_in[successor]
-        live &= among
-        found = set()
-        while live:
-            lowest = live & -live
-            found.add(self._registers[lowest.bit_length() - 1])
-            live ^= lowest
         return found
 
 

@@ -1,22 +1,18 @@
-"""Keeping values across recursive calls, which may change every register; and dropping dead steps.
+"""Keeping values across recursive calls, which may change every register.
 
 Any other callee has been compiled already, so its caller just keeps clear of what it changes.
 """
 
+from wlp4.backend.optimising.liveness import Liveness
 from wlp4.backend.optimising.machine_code import (
     Block,
-    FrameWord,
-    Liveness,
     Routine,
     Step,
     is_virtual,
 )
+from wlp4.backend.optimising.spills import reload
 from wlp4.backend.registers import RESULT
 from wlp4.ir.analysis.dataflow import solve
-
-_ONLY_WRITE_D = frozenset(
-    {"add", "sub", "slt", "sltu", "mflo", "mfhi", "move", "constant", "address"}
-)
 
 
 def save_around_recursion(routine: Routine) -> bool:
@@ -67,29 +63,6 @@ def save_around_recursion(routine: Routine) -> bool:
             unsaved = after(step, unsaved)
         block.steps = steps
     return True
-
-
-def reload(
-    routine: Routine, into: int, register: int, words: dict[int, FrameWord], line: int
-) -> Step:
-    if register in routine.constants:
-        return Step("constant", line, into, i=routine.constants[register])
-    return Step("lw", line, into, frame=words[register])
-
-
-def remove_dead_steps(routine: Routine) -> None:
-    """Such as the additions that were folded into offsets."""
-    liveness = Liveness(routine)
-    for block in routine.blocks:
-        live = liveness.after(block, liveness.mask({step.d for step in block.steps}))
-        kept = []
-        for step in reversed(block.steps):
-            is_harmless = step.name in _ONLY_WRITE_D or (step.name == "lw" and step.frame)
-            if step.d in live or not is_harmless:
-                live.difference_update(step.writes())
-                live.update(step.reads())
-                kept.append(step)
-        block.steps = kept[::-1]
 
 
 def _passes_argument(step: Step) -> bool:

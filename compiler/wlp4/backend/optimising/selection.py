@@ -13,13 +13,12 @@ from wlp4.backend.optimising.machine_code import (
     Step,
 )
 from wlp4.backend.registers import FIRST, RESULT, SECOND, ZERO
-from wlp4.backend.selection import RUNTIME_ROUTINES, procedure_label
+from wlp4.backend.translation import RUNTIME_ROUTINES, procedure_label
 from wlp4.ir import code as ir
+from wlp4.ir.analysis.calls import parameter_index
 from wlp4.ir.analysis.dominators import Dominators
-from wlp4.ir.analysis.graph import predecessors
 from wlp4.ir.analysis.loops import Loop, Loops
 from wlp4.ir.code import NULL, Condition, Op
-from wlp4.ir.editing import definitions
 from wlp4.mips.instructions import IMMEDIATE_RANGE, INPUT_ADDRESS, OUTPUT_ADDRESS, signed
 
 _TURNS_OF_A_LOOP = 8
@@ -34,9 +33,8 @@ class Flow:
     """What selection needs to know of a procedure's flow graph."""
 
     def __init__(self, procedure: ir.Procedure) -> None:
-        self.predecessors = predecessors(procedure)
         self.dominators = Dominators(procedure)
-        loops = Loops(procedure, self.dominators)
+        loops = Loops(self.dominators)
         self.weights = {
             block: float(_TURNS_OF_A_LOOP ** min(loops.depth(block), _DEEPEST_LOOP_WEIGHED))
             for block in procedure.blocks
@@ -82,7 +80,7 @@ class _Selection:
         self.clobbers = clobbers
         self.routine = Routine(procedure.name, procedure.line, len(procedure.parameters))
         self.blocks = {block: Block(block.label, flow.weights[block]) for block in procedure.blocks}
-        self.definitions = definitions(procedure)
+        self.definitions = procedure.definitions()
         self.registers: dict[ir.Temporary, int] = {}
         self.arriving: dict[ir.Instruction, int] = {}
         """For each phi, the register that its predecessors fill."""
@@ -98,7 +96,7 @@ class _Selection:
     def routine_of(self, calls_init: bool) -> Routine:
         states: dict[ir.Block, tuple[dict[Constant, int], tuple[ir.Value, ...]]] = {}
         for block in self.flow.dominators.preorder:
-            sources = self.flow.predecessors[block]
+            sources = self.flow.dominators.predecessors[block]
             at_hand, self.divided = states[sources[0]] if len(sources) == 1 else ({}, ())
             self.at_hand = dict(list(at_hand.items())[-_MOST_CONSTANTS_KEPT:])
             self.block, self.steps = block, self.blocks[block].steps
@@ -121,8 +119,7 @@ class _Selection:
         self.emit("enter", also_writes=ARGUMENTS[: len(self.procedure.parameters)])
         for instruction in instructions:
             if instruction.op is Op.PARAMETER:
-                index, result = instruction.operands[0], self.result_of(instruction)
-                assert isinstance(index, int)
+                index, result = parameter_index(instruction), self.result_of(instruction)
                 if index < len(ARGUMENTS):
                     self.emit("move", result, ARGUMENTS[index])
                 else:
@@ -272,9 +269,7 @@ class _Selection:
 
     def fill_phis(self, target: ir.Block) -> None:
         """Each phi has a register of its own for this, so the order of the copies is free."""
-        for phi in target.instructions:
-            if phi.op is not Op.PHI:
-                break
+        for phi in target.phis():
             self.copy(self.arrival(phi), phi.operands[phi.sources.index(self.block)])
 
     def arrival(self, phi: ir.Instruction) -> int:

@@ -35,21 +35,21 @@ def print_module() -> Module:
     return _assembled("print.asm")
 
 
-def alloc_module(heap_bytes: int = DEFAULT_HEAP) -> Module:
-    """Exports `init`, `new`, `delete` and `printFreeList`, and imports `print`.
+def alloc_module(heap_bytes: int = DEFAULT_HEAP, *, prints: bool = True) -> Module:
+    """Exports `init`, `new` and `delete`; if it `prints`, also `printFreeList`, importing `print`.
 
     A block of n words takes 4(n + 1) of the `heap_bytes`, and at least 16.
     """
-    return _with_words(_assembled("heap.asm", "alloc.asm"), allocHeapSize=_whole_words(heap_bytes))
+    return _with_words(_allocator("alloc.asm", prints), allocHeapSize=_whole_words(heap_bytes))
 
 
-def gc_module(heap_bytes: int = DEFAULT_HEAP) -> Module:
+def gc_module(heap_bytes: int = DEFAULT_HEAP, *, prints: bool = True) -> Module:
     """Stands in for `alloc_module`, and collects garbage when the heap is full.
 
     A block of n words takes 4(n + 2) bytes, and the collector keeps 1/64 of the heap for itself.
     """
     return _with_words(
-        _assembled("heap.asm", "gc.asm"),
+        _allocator("gc.asm", prints),
         allocHeapSize=_whole_words(heap_bytes),
         allocReserve=WORD_SIZE * (heap_bytes // _CARD + 1),
     )
@@ -66,7 +66,7 @@ def peak_heap(memory: memoryview, code_end: int, *, gc: bool = False) -> int:
     Counting would slow every `new`, so this reads the traces. Memory starts as zeros, and `new`
     cuts blocks from the front of the free space, leaving a link in the second word of the rest.
     """
-    module = gc_module() if gc else alloc_module()
+    module = _allocator("gc.asm" if gc else "alloc.asm", prints=False)
     table = memory[(code_end - module.size + module.labels["allocTable"]) // WORD_SIZE]
     if not 0 < table < MEMORY_SIZE:  # `init` has not run.
         return 0
@@ -100,6 +100,11 @@ def _with_words(module: Module, **by_label: int) -> Module:
     for label, word in by_label.items():
         words[module.labels[label] // WORD_SIZE] = word
     return module._replace(words=words)
+
+
+def _allocator(ending: str, prints: bool) -> Module:
+    """What is optional goes first, so that the rest is always as far from the end of the code."""
+    return _assembled(*["free_list.asm"] * prints, "heap.asm", ending)
 
 
 @cache

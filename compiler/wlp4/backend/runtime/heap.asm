@@ -1,4 +1,4 @@
-; The heap: init, new, delete and printFreeList. Link it last, and with print.
+; The heap: init, new and delete. Link it last.
 ; This is the first half of a module. The second, alloc.asm or gc.asm, says what new does when
 ; the heap is full.
 ; Each routine keeps every register but hi, lo and new's $3.
@@ -21,11 +21,9 @@
 ; those of exactly n bytes, for n below 128; the word at 128 starts the list of all larger ones.
 ; The word at 0 is the distance from the table to the end of the blocks.
 
-.import print
 .export init
 .export new
 .export delete
-.export printFreeList
 
 ; init: set up the heap. $2 is the length of the input array (0 for none), and $1 its address.
 init:
@@ -221,47 +219,6 @@ deleteBefore:
 deleteMerged:
     sub $4, $7, $1
     beq $0, $0, allocAddFree
-
-; printFreeList: print the address and then the size in bytes of each free block, list by list.
-printFreeList:
-    sw $1, -4($30)
-    sw $2, -8($30)
-    sw $4, -12($30)
-    sw $5, -16($30)
-    sw $6, -20($30)
-    sw $7, -24($30)
-    sw $31, -28($30)
-    lis $1
-    .word 28
-    sub $30, $30, $1
-    lis $7
-    .word print
-    lis $6
-    .word allocTable
-    lw $6, 0($6)
-    lis $5
-    .word 128
-    add $5, $6, $5          ; $5 = the list
-printFreeListStart:
-    lw $2, 0($5)            ; $2 = the block
-    beq $2, $0, printFreeListNext
-printFreeListBlock:
-    add $1, $2, $0
-    jalr $7
-    lw $1, -4($2)
-    jalr $7
-    lw $2, 0($2)
-    bne $2, $0, printFreeListBlock
-printFreeListNext:
-    lis $1
-    .word 4
-    sub $5, $5, $1
-    bne $5, $6, printFreeListStart
-    lis $1
-    .word 28
-    add $30, $30, $1
-    lw $31, -28($30)
-    beq $0, $0, allocReturn
 
 ; The end of init, new and delete: put the block $1, of $4 bytes, first on its list in table $6.
 allocAddFree:

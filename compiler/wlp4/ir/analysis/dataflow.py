@@ -22,23 +22,26 @@ def solve(
         for source in inputs_of[node]:
             readers[source].append(index)
 
-    is_waiting = [True] * len(nodes)
-    sweep = list(range(len(nodes)))
-    while sweep:
-        next_sweep: list[int] = []
-        while sweep:
-            index = heappop(sweep)
-            is_waiting[index] = False
-            node = nodes[index]
-            joined = 0
-            for source in inputs_of[node]:
-                joined |= results[source]
-            result = transfer(node, joined)
-            if result != results[node]:
-                results[node] = result
-                for reader in readers[node]:
-                    if not is_waiting[reader]:
-                        is_waiting[reader] = True
-                        heappush(sweep if reader > index else next_sweep, reader)
-        sweep = next_sweep
+    def update(node: Node) -> bool:
+        joined = 0
+        for source in inputs_of[node]:
+            joined |= results[source]
+        before, results[node] = results[node], transfer(node, joined)
+        return results[node] != before
+
+    for node in nodes:
+        update(node)
+    # That leaves what was read before it was known, round a loop. The outermost loop goes first,
+    # so that its facts reach the bottom of a nest in one wave rather than a wave for each level.
+    for index in reversed(range(len(nodes))):
+        wave = [reader for reader in readers[nodes[index]] if reader <= index]
+        waiting = set(wave)
+        while wave:
+            current = heappop(wave)
+            waiting.remove(current)
+            if update(nodes[current]):
+                for reader in readers[nodes[current]]:
+                    if reader not in waiting:
+                        waiting.add(reader)
+                        heappush(wave, reader)
     return results

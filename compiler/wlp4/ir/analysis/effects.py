@@ -10,6 +10,8 @@ from wlp4.ir.code import TERMINATORS, Block, Instruction, Module, Op, Procedure,
 _HEAP = frozenset({Op.NEW, Op.DELETE})
 _INPUT_OUTPUT = frozenset({Op.GETCHAR, Op.PUTCHAR, Op.PRINTLN})
 _FAULTING = _HEAP | {Op.LOAD, Op.STORE, Op.CALL}
+_READING = _HEAP | {Op.LOAD, Op.GET}
+_WRITING = _HEAP | {Op.STORE, Op.SET}
 _ACTING = _INPUT_OUTPUT | TERMINATORS | {Op.SET}
 
 
@@ -76,6 +78,18 @@ def procedure_effects(module: Module) -> dict[str, Effects]:
     for procedure in module.procedures:
         known[procedure.name] = _effects_of(procedure, known)
     return known
+
+
+def reads_memory(instruction: Instruction, effects: dict[str, Effects]) -> bool:
+    if instruction.callee is not None:
+        return effects[instruction.callee].reads
+    return instruction.op in _READING
+
+
+def writes_memory(instruction: Instruction, effects: dict[str, Effects]) -> bool:
+    if instruction.callee is not None:
+        return effects[instruction.callee].writes
+    return instruction.op in _WRITING
 
 
 def _effects_of(procedure: Procedure, known: dict[str, Effects]) -> Effects:

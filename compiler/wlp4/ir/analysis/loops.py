@@ -1,52 +1,50 @@
 """Natural loops: a header, and the blocks that it dominates which can get back to it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from wlp4.ir.analysis.dominators import Dominators
-from wlp4.ir.code import Block, Procedure
+from wlp4.ir.code import Block
 
 
 @dataclass(slots=True, eq=False)
 class Loop:
+    """It does not refer to its inner loops: a cycle would outlive each pass that made one."""
+
     header: Block
     latches: list[Block]
     """The blocks that jump back to the header."""
 
-    _innermost: dict[Block, "Loop"] = field(repr=False)
-    _dominated: dict[Block, list[Block]] = field(repr=False)
+    _numbers: dict[Block, int] = field(repr=False)
+    """Where each block's innermost loop stands in `Loops.inner_first`."""
+
     parent: "Loop | None" = None
-    children: list["Loop"] = field(default_factory=list, repr=False)
     depth: int = 1
     own_blocks: list[Block] = field(default_factory=list)
-    """Those in no inner loop, each after its dominators."""
+    """Those in no inner loop, each after its dominators. The header is first."""
 
     _span: range = range(0)
     """Where its inner loops, and lastly itself, stand in `Loops.inner_first`."""
 
-    def blocks(self) -> list[Block]:
-        """With those of inner loops, each after its dominators. The header is first."""
-        found = []
-        waiting = [self.header]
-        while waiting:
-            found.append(waiting.pop())
-            waiting += [block for block in reversed(self._dominated[found[-1]]) if block in self]
-        return found
+    @property
+    def is_innermost(self) -> bool:
+        return len(self._span) == 1
 
     def __contains__(self, block: Block) -> bool:
-        loop = self._innermost.get(block)
-        return loop is not None and loop._span[-1] in self._span
+        return self._numbers.get(block, -1) in self._span
 
 
 class Loops:
     """The loops of a procedure. A cycle with two ways in has no header, and is not among them."""
 
-    def __init__(self, procedure: Procedure, dominators: Dominators) -> None:
+    def __init__(self, dominators: Dominators) -> None:
         self.innermost: dict[Block, Loop] = {}
         """A block outside every loop is not a key."""
 
         self.inner_first: list[Loop] = []
         """Each loop comes directly after the loops inside it."""
 
+        self._numbers: dict[Block, int] = {}
         enclosing: dict[Block, Block] = {}
         for header in reversed(dominators.preorder):
             latches = [
@@ -55,14 +53,23 @@ class Loops:
                 if block in dominators.children and dominators.dominates(header, block)
             ]
             if latches:
-                loop = Loop(header, latches, self.innermost, dominators.children)
-                self._gather(loop, dominators, enclosing)
+                self._gather(Loop(header, latches, self._numbers), dominators, enclosing)
         self._arrange(dominators)
 
     def depth(self, block: Block) -> int:
         """How many loops hold the block."""
         loop = self.innermost.get(block)
         return 0 if loop is None else loop.depth
+
+    def around(self, blocks: Iterable[Block]) -> set[Loop]:
+        """The loops that hold any of `blocks`."""
+        found: set[Loop] = set()
+        for block in blocks:
+            loop = self.innermost.get(block)
+            while loop and loop not in found:
+                found.add(loop)
+                loop = loop.parent
+        return found
 
     def _gather(self, loop: Loop, dominators: Dominators, enclosing: dict[Block, Block]) -> None:
         """Walk back from the latches. `enclosing` leads across an inner loop, to its header."""
@@ -84,19 +91,19 @@ class Loops:
             waiting += dominators.predecessors[block]
 
     def _arrange(self, dominators: Dominators) -> None:
-        waiting = []
+        children: dict[Loop | None, list[Loop]] = {}
         for block in dominators.preorder:
-            if (loop := self.innermost.get(block)) is None:
-                continue
-            loop.own_blocks.append(block)
-            if block is loop.header and loop.parent is None:
-                waiting.append(loop)
-            elif block is loop.header and loop.parent is not None:
-                loop.parent.children.append(loop)
-                loop.depth = loop.parent.depth + 1
+            if loop := self.innermost.get(block):
+                loop.own_blocks.append(block)
+                if block is loop.header:
+                    children.setdefault(loop.parent, []).append(loop)
+                    loop.depth = loop.parent.depth + 1 if loop.parent else 1
+        waiting = children.pop(None, [])
         while waiting:
             self.inner_first.append(waiting.pop())
-            waiting += self.inner_first[-1].children
+            waiting += children.get(self.inner_first[-1], ())
         self.inner_first.reverse()
-        for index, loop in enumerate(self.inner_first):
-            loop._span = range(loop.children[0]._span.start if loop.children else index, index + 1)
+        for number, loop in enumerate(self.inner_first):
+            first = children[loop][0]._span.start if loop in children else number
+            loop._span = range(first, number + 1)
+            self._numbers.update(dict.fromkeys(loop.own_blocks, number))

@@ -2,8 +2,9 @@
 
 from wlp4.ir.analysis.graph import reverse_postorder
 from wlp4.ir.code import Block, Goal, Module, Op, Procedure
-from wlp4.ir.passes.simplify_flow import simplify_flow
-from wlp4.ir.rewiring import Rewiring, work_in
+from wlp4.ir.editing.rewiring import Rewiring, work_in
+from wlp4.ir.editing.ssa_repair import RepairBudget
+from wlp4.ir.passes.simplify_flow import simplify_procedure
 
 _ROUNDS = 2
 _LONGEST_TAIL = 8
@@ -18,13 +19,14 @@ def duplicate_tails(module: Module, goal: Goal) -> None:
         for _ in range(_ROUNDS):
             if len(procedure.blocks) == 1 or not _duplicate(procedure):
                 break
-            simplify_flow(Module([procedure], module.word_size), goal)
+            simplify_procedure(procedure)
 
 
 def _duplicate(procedure: Procedure) -> bool:
     order = reverse_postorder(procedure)
     position = {block: index for index, block in enumerate(order)}
     graph = Rewiring(procedure)
+    budget = RepairBudget(procedure)
     plan: dict[Block, list[Block]] = {}
     for block in reversed(order):
         sources = graph.incoming[block]
@@ -35,7 +37,7 @@ def _duplicate(procedure: Procedure) -> bool:
         if len(block.successors) == 1 and block.successors[0] in plan:
             continue  # It is about to grow.
         jumpers = [source for source in sources if source.instructions[-1].op is Op.JUMP]
-        if _is_worth_copying(block, jumpers, graph, position):
+        if _is_worth_copying(block, jumpers, graph, position) and budget.admits(block):
             plan[block] = jumpers
     for block, jumpers in plan.items():
         for source in jumpers:

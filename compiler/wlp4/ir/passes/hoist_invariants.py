@@ -1,13 +1,18 @@
 """Compute before a loop what is the same on every trip round it."""
 
-from wlp4.ir.analysis.effects import has_effect, may_fault
+from wlp4.ir.analysis.effects import (
+    Effects,
+    has_effect,
+    may_fault,
+    procedure_effects,
+    writes_memory,
+)
 from wlp4.ir.analysis.loops import Loop
 from wlp4.ir.code import Goal, Instruction, Module, Op
-from wlp4.ir.loop_nest import LoopNest, loop_nest
+from wlp4.ir.loops.nest import LoopNest, loop_nest
 
 _READS = frozenset({Op.LOAD, Op.GET})
 _MOVABLE = _READS | {Op.ADD, Op.SUB, Op.MUL, Op.DIV, Op.REM, Op.ADDRESS, Op.COPY}
-_WRITES = frozenset({Op.STORE, Op.SET, Op.CALL, Op.NEW, Op.DELETE})
 
 _MOST_PER_LOOP = 16
 """Each value that is hoisted holds a register all through the loop."""
@@ -17,17 +22,19 @@ _LEAST_FREQUENCY = 4
 
 
 def hoist_invariants(module: Module, goal: Goal) -> None:
-    """Compute before a loop what is the same on every trip round it."""
     if goal is Goal.SIZE:
         return  # Moving code saves no bytes, and the longer lives may cost some.
+    effects = procedure_effects(module)
     for procedure in module.procedures:
         if nest := loop_nest(procedure):
-            _hoist(nest)
+            _hoist(nest, effects)
 
 
-def _hoist(nest: LoopNest) -> None:
+def _hoist(nest: LoopNest, effects: dict[str, Effects]) -> None:
     """Inner loops go first, so what lands in a preheader may move on from there."""
-    writing = nest.loops_around([i for i in nest.home if i.op in _WRITES])
+    writing = nest.loops.around(
+        block for each, block in nest.home.items() if writes_memory(each, effects)
+    )
     for loop in nest.loops.inner_first:
         if loop in nest.recursive:
             continue
@@ -51,7 +58,7 @@ def _hoist(nest: LoopNest) -> None:
                     hoisted += 1
                 else:
                     kept.append(instruction)
-                    comes_first &= not (has_effect(instruction) or may_fault(instruction))
+                    comes_first &= not has_effect(instruction)
             block.instructions = kept
 
 

@@ -10,8 +10,19 @@ from dataclasses import replace
 from wlp4.ir.analysis.calls import calls_in, calls_to, parameter_index, self_calls
 from wlp4.ir.analysis.dominators import Dominators
 from wlp4.ir.analysis.loops import Loops
-from wlp4.ir.code import Block, Goal, Instruction, Module, Op, Procedure, Slot, Temporary, Value
-from wlp4.ir.editing import clone_blocks, remove_unreachable, rename_source, size
+from wlp4.ir.code import (
+    Block,
+    Goal,
+    Instruction,
+    Module,
+    Op,
+    Procedure,
+    Slot,
+    Temporary,
+    Value,
+    jump,
+)
+from wlp4.ir.editing.blocks import clone_blocks, remove_unreachable, rename_source
 
 # All are counts of instructions.
 _CALL_SIZE = 3
@@ -47,7 +58,7 @@ def _expand_from_wain(module: Module, chosen: set[Instruction]) -> None:
 def _unroll_recursion(procedure: Procedure) -> None:
     """Inline a small procedure into itself, so that only every other level makes a call."""
     calls = self_calls(procedure)
-    if calls and not procedure.locals and len(calls) * size(procedure) <= _UNROLLING_GROWTH:
+    if calls and not procedure.locals and len(calls) * procedure.size() <= _UNROLLING_GROWTH:
         original = replace(procedure, blocks=list(clone_blocks(procedure.blocks, {}).values()))
         _expand(procedure, set(calls), {procedure.name: original})
 
@@ -57,7 +68,7 @@ def _choose_calls(module: Module, goal: Goal) -> set[Instruction]:
     live = [procedure for procedure in module.procedures if procedure.name in callers]
     recursive = {procedure.name for procedure in live if self_calls(procedure)}
     hot = _hot_calls(live, recursive) if goal is Goal.SPEED else set()
-    budget = _BASIC_GROWTH + sum(map(size, live)) // 8 if goal is Goal.SPEED else 0
+    budget = _BASIC_GROWTH + sum(map(Procedure.size, live)) // 8 if goal is Goal.SPEED else 0
 
     chosen: set[Instruction] = set()
     sizes: dict[str, int] = {}
@@ -100,7 +111,7 @@ def _hot_calls(procedures: list[Procedure], recursive: set[str]) -> set[Instruct
 
 def _calls_in_loops(procedure: Procedure) -> Iterator[Instruction]:
     if len(procedure.blocks) > 1:
-        loops = Loops(procedure, Dominators(procedure))
+        loops = Loops(Dominators(procedure))
         for block in procedure.blocks:
             if loops.depth(block) > 0:
                 yield from (step for step in block.instructions if step.op is Op.CALL)
@@ -120,9 +131,7 @@ def _expand(caller: Procedure, chosen: set[Instruction], procedures: dict[str, P
         for instruction in instructions:
             if instruction in chosen:
                 body = _copy_body(procedures[str(instruction.callee)], instruction, caller, chosen)
-                pieces[-1].instructions.append(
-                    Instruction(Op.JUMP, instruction.line, targets=(body[0],))
-                )
+                pieces[-1].instructions.append(jump(body[0], instruction.line))
                 pieces += [*body, _join_returns(body, instruction)]
             else:
                 pieces[-1].instructions.append(instruction)
@@ -144,7 +153,7 @@ def _copy_body(
     for block, copy in copies.items():
         for old, new in zip(block.instructions, copy.instructions, strict=True):
             if old.op is Op.PARAMETER:
-                new.op, new.operands = Op.COPY, (call.operands[parameter_index(old)],)
+                new.become_copy(call.operands[parameter_index(old)])
             elif old in chosen:
                 chosen.add(new)
     return list(copies.values())
@@ -156,5 +165,5 @@ def _join_returns(body: list[Block], call: Instruction) -> Block:
     results = tuple(block.instructions[-1].operands[0] for block in exits)
     after = Block("after", [Instruction(Op.PHI, call.line, results, call.result, sources=exits)])
     for block in exits:
-        block.instructions[-1] = Instruction(Op.JUMP, block.instructions[-1].line, targets=(after,))
+        block.end_with_jump(after)
     return after

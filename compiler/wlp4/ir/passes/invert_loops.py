@@ -4,39 +4,36 @@ from wlp4.ir.analysis.dominators import Dominators
 from wlp4.ir.analysis.loops import Loop, Loops
 from wlp4.ir.analysis.outcomes import Outcomes
 from wlp4.ir.code import Goal, Module, Procedure
-from wlp4.ir.passes.simplify_flow import simplify_flow
-from wlp4.ir.rewiring import Rewiring, work_in
+from wlp4.ir.editing.rewiring import Rewiring, work_in
+from wlp4.ir.editing.ssa_repair import RepairBudget
+from wlp4.ir.passes.simplify_flow import simplify_procedure
 
 _LONGEST_TEST = {Goal.SPEED: 24, Goal.SIZE: 0}
 
 
 def invert_loops(module: Module, goal: Goal) -> None:
-    changed = [
-        procedure
-        for procedure in module.procedures
-        if len(procedure.blocks) > 1 and _invert(procedure, goal, module.word_size)
-    ]
-    simplify_flow(Module(changed, module.word_size), goal)
+    for procedure in module.procedures:
+        if len(procedure.blocks) > 1 and _invert(procedure, goal, module.word_size):
+            simplify_procedure(procedure)
 
 
 def _invert(procedure: Procedure, goal: Goal, word_size: int) -> bool:
     """The way in gets a copy of the header. The original is then reached only from the body."""
     dominators = Dominators(procedure)
-    loops = Loops(procedure, dominators)
-    by_header = {loop.header: loop for loop in loops.inner_first}
+    loops = Loops(dominators)
+    headers = {loop.header for loop in loops.inner_first}
     candidates = [
-        by_header[block]
-        for block in dominators.preorder
-        if block in by_header
-        and _tests_at_top(by_header[block])
-        and work_in(block) <= _LONGEST_TEST[goal]
+        loop
+        for loop in loops.inner_first
+        if _tests_at_top(loop) and work_in(loop.header) <= _LONGEST_TEST[goal]
     ]
     if not candidates:
         return False
 
     graph = Rewiring(procedure)
     outcomes = Outcomes(dominators, word_size)
-    chosen = []
+    budget = RepairBudget(procedure)
+    chosen = {}
     for loop in candidates:
         stays = loop.header.successors[0] in loop
         is_entered = all(
@@ -44,12 +41,12 @@ def _invert(procedure: Procedure, goal: Goal, word_size: int) -> bool:
             for source, values in graph.incoming[loop.header].items()
             if source not in loop
         )
-        if is_entered or goal is Goal.SPEED:
-            chosen.append((loop, stays, is_entered))
-    for loop, stays, is_entered in chosen:
-        header = loop.header
+        if (is_entered or goal is Goal.SPEED) and budget.admits(loop.header):
+            chosen[loop.header] = loop, stays, is_entered
+    for header in filter(chosen.__contains__, dominators.preorder):
+        loop, stays, is_entered = chosen[header]
         body = header.successors[0 if stays else 1]
-        if body in by_header:
+        if body in headers:
             graph.split(header, body)  # Two loops with one header would be taken for one.
         guard = graph.copy(header, [block for block in graph.incoming[header] if block not in loop])
         if is_entered:

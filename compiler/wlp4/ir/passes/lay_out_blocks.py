@@ -11,7 +11,7 @@ from wlp4.ir.analysis.dominators import Dominators
 from wlp4.ir.analysis.graph import reverse_postorder
 from wlp4.ir.analysis.loops import Loops
 from wlp4.ir.code import OPPOSITE, Block, Condition, Goal, Module, Op, Procedure
-from wlp4.ir.rewiring import Rewiring
+from wlp4.ir.editing.rewiring import Rewiring
 
 _TRIPS = 8
 """A guess at how often a loop goes round."""
@@ -89,7 +89,7 @@ def _links(graph: Rewiring, counts: _Counts, goal: Goal) -> list[_Link]:
 
 
 def _estimate_counts(procedure: Procedure, order: list[Block]) -> _Counts:
-    loops = Loops(procedure, Dominators(procedure))
+    loops = Loops(Dominators(procedure))
     arrivals = dict.fromkeys(order, 0.0) | {order[0]: 1.0}
     counts = {}
     for block in order:

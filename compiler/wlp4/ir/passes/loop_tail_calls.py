@@ -8,8 +8,8 @@ the result, as `scale * result + offset`, and the real returns apply that.
 from typing import NamedTuple
 
 from wlp4.ir.analysis.calls import constant_result, parameter_index, self_calls
-from wlp4.ir.code import Block, Goal, Instruction, Module, Op, Procedure, Temporary, Value
-from wlp4.ir.editing import remove_edge, remove_unreachable
+from wlp4.ir.code import Block, Goal, Instruction, Module, Op, Procedure, Temporary, Value, jump
+from wlp4.ir.editing.blocks import remove_edge, remove_unreachable
 
 _LONGEST_TAIL = 40
 _ARITHMETIC = frozenset({Op.ADD, Op.SUB, Op.MUL})
@@ -69,7 +69,7 @@ def _tail_of(block: Block, name: str, constant: int | None) -> _Tail | None:
             return _Tail(block, call, returned, code)
         if step.op is Op.JUMP:
             target = step.targets[0]
-            phis = list(target.phis())
+            phis = target.phis()
             forms |= {phi.result: form(phi.operands[phi.sources.index(current)]) for phi in phis}
             current, steps = target, target.instructions[len(phis) : len(phis) + _LONGEST_TAIL]
         elif step.op is Op.COPY:
@@ -99,7 +99,7 @@ def _emit(code: list[Instruction], op: Op, left: Value, right: Value, line: int)
         return right
     if op is Op.MUL and 0 in (left, right):
         return 0
-    result = Temporary(0)
+    result = Temporary()
     code.append(Instruction(op, line, (left, right), result))
     return result
 
@@ -120,8 +120,8 @@ def _can_return(procedure: Procedure, avoided: set[Block]) -> bool:
 def _make_loop(procedure: Procedure, tails: list[_Tail]) -> None:
     entry, line = procedure.blocks[0], procedure.line
     waiting = _Linear(
-        Temporary(0) if any(tail.returned.scale != 1 for tail in tails) else 1,
-        Temporary(0) if any(tail.returned.offset != 0 for tail in tails) else 0,
+        Temporary() if any(tail.returned.scale != 1 for tail in tails) else 1,
+        Temporary() if any(tail.returned.offset != 0 for tail in tails) else 0,
     )
     next_waiting = [_cut_off(tail, waiting, entry) for tail in tails]
     for block in procedure.blocks:
@@ -136,7 +136,7 @@ def _make_loop(procedure: Procedure, tails: list[_Tail]) -> None:
     sources = (start, *(tail.block for tail in tails))
     phis = []
     for parameter in (step for step in entry.instructions if step.op is Op.PARAMETER):
-        initial = Temporary(0)
+        initial = Temporary()
         start.instructions.append(Instruction(Op.PARAMETER, line, parameter.operands, initial))
         arguments = (tail.call.operands[parameter_index(parameter)] for tail in tails)
         phis.append(
@@ -145,7 +145,7 @@ def _make_loop(procedure: Procedure, tails: list[_Tail]) -> None:
     for part, *values in zip(waiting, _Linear(1, 0), *next_waiting, strict=True):
         if isinstance(part, Temporary):
             phis.append(Instruction(Op.PHI, line, tuple(values), part, sources=sources))
-    start.instructions.append(Instruction(Op.JUMP, line, targets=(entry,)))
+    start.instructions.append(jump(entry, line))
     entry.instructions = phis + [step for step in entry.instructions if step.op is not Op.PARAMETER]
     procedure.blocks.insert(0, start)
     remove_unreachable(procedure)
@@ -160,7 +160,7 @@ def _cut_off(tail: _Tail, waiting: _Linear, head: Block) -> _Linear:
     code[code.index(tail.call) :] = tail.code
     scale = _emit(code, Op.MUL, waiting.scale, tail.returned.scale, line)
     offset = _apply(code, waiting, tail.returned.offset, line)
-    code.append(Instruction(Op.JUMP, line, targets=(head,)))
+    code.append(jump(head, line))
     return _Linear(scale, offset)
 
 

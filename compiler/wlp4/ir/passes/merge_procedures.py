@@ -9,7 +9,6 @@ from collections.abc import Hashable
 from wlp4.ir.analysis.calls import calls_in
 from wlp4.ir.analysis.effects import may_fault
 from wlp4.ir.code import Goal, Module, Procedure
-from wlp4.ir.editing import definitions
 
 
 def merge_procedures(module: Module, goal: Goal) -> None:
@@ -33,7 +32,7 @@ def merge_procedures(module: Module, goal: Goal) -> None:
 
 def _code_of(procedure: Procedure) -> Hashable:
     """Without its lines, and with a position in place of each name."""
-    named = [*procedure.blocks, *procedure.locals, *definitions(procedure)]
+    named = [*procedure.blocks, *procedure.locals, *procedure.definitions()]
     positions: dict[object, str] = {thing: f"#{index}" for index, thing in enumerate(named)}
     code = tuple(
         (

@@ -5,9 +5,10 @@ Any two pointers may be equal, even from different allocations, since `base + (n
 """
 
 from collections.abc import Hashable
+from functools import cached_property
 
 from wlp4.ir.analysis.dominators import Dominators
-from wlp4.ir.analysis.effects import Effects, procedure_effects
+from wlp4.ir.analysis.effects import Effects, procedure_effects, writes_memory
 from wlp4.ir.analysis.graph import reverse_postorder
 from wlp4.ir.analysis.loops import Loops
 from wlp4.ir.arithmetic import ARITHMETIC
@@ -23,7 +24,7 @@ from wlp4.ir.code import (
     Value,
     wrap,
 )
-from wlp4.ir.editing import substitute
+from wlp4.ir.editing.values import substitute, with_replacements
 
 _MOST_WORDS = 32
 """Memory is copied at each block, so only the latest words are remembered."""
@@ -51,7 +52,6 @@ class _Numbering:
         self.word_size = word_size
         self.effects = effects
         self.dominators = Dominators(procedure)
-        self.quiet_headers = self.headers_of_loops_that_never_write(procedure)
         self.replacements: dict[Temporary, Value] = {}
         self.computed: dict[Hashable, tuple[Block, Temporary]] = {}
         self.places: dict[Value, _Place] = {}
@@ -66,20 +66,18 @@ class _Numbering:
         memory = self.memory_before(block)
         kept = []
         for instruction in block.instructions:
-            instruction.operands = tuple([self.current(each) for each in instruction.operands])
+            if not self.replacements.keys().isdisjoint(instruction.operands):
+                instruction.operands = with_replacements(instruction.operands, self.replacements)
             if instruction.op in (Op.LOAD, Op.GET, Op.STORE, Op.SET):
                 needed = self.access(instruction, memory)
             else:
                 needed = self.compute(instruction, block)
-                if self.writes(instruction):
+                if writes_memory(instruction, self.effects):
                     memory.clear()
             if needed:
                 kept.append(instruction)
         block.instructions = kept
         self.memory_after[block] = memory
-
-    def current(self, value: Value) -> Value:
-        return value if isinstance(value, int) else self.replacements.get(value, value)
 
     # Arithmetic
 
@@ -114,11 +112,11 @@ class _Numbering:
                 return base, offset + step
             case Op.ADD, (left, right):
                 first, second = self.place(left), self.place(right)
-                base = self.bases.setdefault(frozenset((first[0], second[0])), Temporary(0))
+                base = self.bases.setdefault(frozenset((first[0], second[0])), Temporary())
                 return base, first[1] + second[1]
             case Op.MUL, (left, int(scale)):
                 base, offset = self.place(left)
-                return self.bases.setdefault((base, scale), Temporary(0)), offset * scale
+                return self.bases.setdefault((base, scale), Temporary()), offset * scale
         return None
 
     def step_from_neighbour(self, addition: Instruction, result: Temporary, block: Block) -> None:
@@ -179,7 +177,7 @@ class _Numbering:
         sources = self.dominators.predecessors[block]
         seen = [self.memory_after[each] for each in sources if each in self.memory_after]
         unseen = [each for each in sources if each not in self.memory_after]
-        if not seen or not all(self.is_quiet_latch(each, block) for each in unseen):
+        if not (seen and all(seen) and all(self.is_quiet_latch(each, block) for each in unseen)):
             return {}
         first, *others = seen
         return {
@@ -188,23 +186,18 @@ class _Numbering:
             if all(other.get(place) == value for other in others)
         }
 
-    def is_quiet_latch(self, source: Block, header: Block) -> bool:
-        return header in self.quiet_headers and self.dominators.dominates(header, source)
+    def is_quiet_latch(self, source: Block, block: Block) -> bool:
+        """Whether `source` closes a loop that `block` heads, and that never writes to memory."""
+        return block not in self.writing_headers and self.dominators.dominates(block, source)
 
-    def headers_of_loops_that_never_write(self, procedure: Procedure) -> set[Block]:
-        quiet: set[Block] = set()
-        for loop in Loops(procedure, self.dominators).inner_first:
-            code = (each for block in loop.own_blocks for each in block.instructions)
-            if all(inner.header in quiet for inner in loop.children) and not any(
-                map(self.writes, code)
-            ):
-                quiet.add(loop.header)
-        return quiet
-
-    def writes(self, instruction: Instruction) -> bool:
-        if instruction.callee is not None:
-            return self.effects[instruction.callee].writes
-        return instruction.op in (Op.STORE, Op.SET, Op.NEW, Op.DELETE)
+    @cached_property
+    def writing_headers(self) -> set[Block]:
+        writers = (
+            block
+            for block in self.dominators.preorder
+            if any(writes_memory(each, self.effects) for each in block.instructions)
+        )
+        return {loop.header for loop in Loops(self.dominators).around(writers)}
 
 
 def _may_alias(first: _Place, second: _Place) -> bool:

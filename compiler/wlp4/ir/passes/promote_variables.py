@@ -4,7 +4,8 @@ from wlp4.ir.analysis.dominators import Dominators
 from wlp4.ir.analysis.escape import escaping_slots, slot_addresses
 from wlp4.ir.analysis.liveness import live_slots
 from wlp4.ir.code import Block, Goal, Instruction, Module, Op, Procedure, Slot, Temporary, Value
-from wlp4.ir.editing import remove_unreachable, substitute
+from wlp4.ir.editing.blocks import remove_unreachable
+from wlp4.ir.editing.values import substitute
 
 # Thousands of variables assigned inside hundreds of loops would each need a phi for each loop.
 # Past this allowance, which no ordinary program comes near, variables stay in memory.
@@ -29,7 +30,7 @@ def _receive_parameters(procedure: Procedure) -> None:
     arrivals, assignments = [], []
     for index, slot in enumerate(procedure.parameters):
         if slot in used:
-            argument = Temporary(0)
+            argument = Temporary()
             arrivals.append(Instruction(Op.PARAMETER, procedure.line, (index,), argument))
             assignments.append(Instruction(Op.SET, procedure.line, (argument,), slot=slot))
             procedure.locals.append(slot)
@@ -98,7 +99,7 @@ def _place_phis(
         if len(joins) <= allowance:
             promoted.add(slot)
             for join in joins:
-                phis[join][slot] = Instruction(Op.PHI, join.instructions[0].line, (), Temporary(0))
+                phis[join][slot] = Instruction(Op.PHI, join.instructions[0].line, (), Temporary())
         allowance = max(0, allowance - len(joins))
     return promoted, phis
 

@@ -8,7 +8,8 @@ from collections import defaultdict
 
 from wlp4.ir.arithmetic import ARITHMETIC, evaluate, holds
 from wlp4.ir.code import Block, Goal, Instruction, Module, Op, Procedure, Temporary, Value
-from wlp4.ir.editing import remove_edge, remove_unreachable, substitute
+from wlp4.ir.editing.blocks import remove_edge, remove_unreachable
+from wlp4.ir.editing.values import substitute
 
 
 def propagate_constants(module: Module, goal: Goal) -> None:

@@ -3,7 +3,7 @@
 from collections import deque
 
 from wlp4.ir.code import Goal, Instruction, Module, Op, Procedure, Temporary, Value
-from wlp4.ir.editing import resolve, substitute
+from wlp4.ir.editing.values import resolve, substitute
 
 
 def propagate_copies(module: Module, goal: Goal) -> None:

@@ -13,12 +13,14 @@ from wlp4.ir.code import (
     Op,
     Temporary,
     Value,
+    jump,
     wrap,
 )
-from wlp4.ir.exit_tests import SHORT, ExitTest, find_exit_test, sweeps_memory
-from wlp4.ir.induction import ONE, ZERO, Counter, find_counter
-from wlp4.ir.loop_nest import USUAL_TRIPS, LoopNest, loop_nest
-from wlp4.ir.polynomials import Polynomial
+from wlp4.ir.editing.blocks import rename_source
+from wlp4.ir.loops.exit_tests import SHORT, ExitTest, find_exit_test, sweeps_memory
+from wlp4.ir.loops.induction import ONE, ZERO, Counter, find_counter
+from wlp4.ir.loops.nest import USUAL_TRIPS, LoopNest, loop_nest
+from wlp4.ir.loops.polynomials import Polynomial
 
 _MOST_PER_LOOP = 6
 """Each new counter holds a register all through the loop."""
@@ -27,7 +29,6 @@ _RANGE_CHECK_COST = 3
 
 
 def reduce_strength(module: Module, goal: Goal) -> None:
-    """Step a pointer along an array, rather than multiply an index on every trip."""
     for procedure in module.procedures:
         if nest := loop_nest(procedure):
             _reduce_loops(nest, goal, module.word_size)
@@ -39,7 +40,7 @@ def _reduce_loops(nest: LoopNest, goal: Goal, word_size: int) -> None:
     checks: dict[Block, list[tuple[Instruction, Value, int]]] = {}
     for loop in reversed(nest.loops.inner_first):
         room = 0 if loop in nest.recursive else _MOST_PER_LOOP
-        for phi in [i for i in loop.header.instructions if i.op is Op.PHI]:
+        for phi in loop.header.phis():
             if counter := find_counter(phi, loop, nest):
                 reduction = _Reduction(counter, nest, goal, word_size)
                 if added := reduction.run(0 if phi.result in replaced else room):
@@ -62,24 +63,20 @@ def _check_range(
     """A scaled counter repeats itself after `period` trips, so it would meet a bound that far
     away too soon. Such a bound is made odd, and is never met.
     """
-    jump = preheader.instructions.pop()
+    into_loop = preheader.instructions.pop()
     tested, end = branch.operands
-    line, odd, chosen = branch.line, Temporary(0), Temporary(0)
+    line, odd, chosen = branch.line, Temporary(), Temporary()
     far, join = Block("far"), Block("before")
     preheader.instructions.append(
         Instruction(
             Op.BRANCH, line, (distance, period), condition=Condition.BELOW, targets=(join, far)
         )
     )
-    far.instructions = [
-        Instruction(Op.ADD, line, (end, 1), odd),
-        Instruction(Op.JUMP, line, targets=(join,)),
-    ]
+    far.instructions = [Instruction(Op.ADD, line, (end, 1), odd), jump(join, line)]
     choice = Instruction(Op.PHI, line, (end, odd), chosen, sources=(preheader, far))
-    join.instructions = [choice, jump]
+    join.instructions = [choice, into_loop]
     branch.operands = (tested, chosen)
-    for phi in jump.targets[0].instructions:
-        phi.sources = tuple(join if source is preheader else source for source in phi.sources)
+    rename_source(into_loop.targets[0], preheader, join)
     return [far, join]
 
 
@@ -180,7 +177,7 @@ class _Reduction:
         self, values: list[Instruction], scale: Polynomial, base: Polynomial
     ) -> dict[Value, Temporary]:
         """Computes `values` from a new counter. Gives its twin for each version of the old."""
-        twins: dict[Value, Temporary] = {v: Temporary(0) for v in self.counter.versions}
+        twins: dict[Value, Temporary] = {v: Temporary() for v in self.counter.versions}
         for result, version in self.counter.versions.items():
             inputs = self.scaled_inputs(version, scale, base)
             fixed = {old: self.before_loop(new) for old, new in inputs.items()}
@@ -231,11 +228,11 @@ class _Reduction:
             branch.targets = branch.targets[::-1]
 
     def before_loop(self, polynomial: Polynomial) -> Value:
-        jump = self.preheader.instructions[-1]
-        return polynomial.compute(lambda *parts: self.emit(*parts, before=jump), self.word_size)
+        last = self.preheader.instructions[-1]
+        return polynomial.compute(lambda *parts: self.emit(*parts, before=last), self.word_size)
 
     def emit(self, op: Op, left: Value, right: Value, *, before: Instruction) -> Temporary:
-        result = Temporary(0)
+        result = Temporary()
         self.insert(Instruction(op, before.line, (left, right), result), before)
         return result
 

@@ -2,7 +2,7 @@
 
 from wlp4.ir.analysis.effects import Effects, has_effect, procedure_effects, proven_safe
 from wlp4.ir.code import NULL, Goal, Instruction, Module, Op, Procedure, Value
-from wlp4.ir.editing import remove_unreachable
+from wlp4.ir.editing.blocks import remove_unreachable
 
 _KEPT_ONLY_TO_FAULT = frozenset({Op.LOAD, Op.DIV, Op.REM})
 

@@ -6,7 +6,7 @@ A parameter tells nothing if it is unused or is always the same constant; a resu
 from wlp4.ir.analysis.calls import calls_to, constant_result, parameter_index, self_calls
 from wlp4.ir.analysis.effects import has_effect
 from wlp4.ir.code import Goal, Instruction, Module, Op, Procedure, Temporary, Value
-from wlp4.ir.editing import definitions, substitute
+from wlp4.ir.editing.values import substitute
 
 
 def remove_dead_procedures(module: Module, goal: Goal) -> None:
@@ -32,7 +32,7 @@ def remove_dead_procedures(module: Module, goal: Goal) -> None:
 
 
 def _among(constants: dict[Temporary, Value], procedure: Procedure) -> dict[Temporary, Value]:
-    return {result: constants[result] for result in definitions(procedure) if result in constants}
+    return {result: constants[result] for result in procedure.definitions() if result in constants}
 
 
 def _parameters(procedure: Procedure) -> list[Instruction]:
@@ -64,7 +64,7 @@ def _drop_unwanted_result(procedure: Procedure, callers_want_it: bool) -> set[Va
 
 
 def _needed_values(procedure: Procedure, wants_result: bool) -> set[Value]:
-    defined = definitions(procedure)
+    defined = procedure.definitions()
     pending = [
         operand
         for step in procedure.instructions()

@@ -1,6 +1,12 @@
 """A store is dead if its word is overwritten, or its procedure returns, before any read."""
 
-from wlp4.ir.analysis.effects import Effects, has_effect, procedure_effects, proven_safe
+from wlp4.ir.analysis.effects import (
+    Effects,
+    has_effect,
+    procedure_effects,
+    proven_safe,
+    reads_memory,
+)
 from wlp4.ir.analysis.escape import slot_addresses
 from wlp4.ir.analysis.liveness import live_on_entry
 from wlp4.ir.code import Block, Goal, Instruction, Module, Op, Procedure, Value
@@ -27,7 +33,7 @@ def _remove_from_variables(procedure: Procedure, effects: dict[str, Effects]) ->
         if instruction.op is Op.LOAD or instruction.op is Op.STORE:
             slot = addresses.get(instruction.operands[0])
         if slot is None or slot not in bits or instruction.op is Op.ADDRESS:
-            return (every if _reads_memory(instruction, effects) else 0), 0
+            return (every if reads_memory(instruction, effects) else 0), 0
         return (0, bits[slot]) if instruction.result is None else (bits[slot], 0)
 
     reads, writes = dict.fromkeys(procedure.blocks, 0), dict.fromkeys(procedure.blocks, 0)
@@ -82,14 +88,8 @@ def _overwritten(
             if earlier := unread.get(instruction.operands[0]):
                 found.append((earlier, instruction, last_effect is earlier))
             unread[instruction.operands[0]] = last_effect = instruction
-        elif unread and _reads_memory(instruction, effects):
+        elif unread and reads_memory(instruction, effects):
             unread.clear()
         elif unread and has_effect(instruction):
             last_effect = instruction
     return found
-
-
-def _reads_memory(instruction: Instruction, effects: dict[str, Effects]) -> bool:
-    if instruction.callee is not None:
-        return effects[instruction.callee].reads
-    return instruction.op in (Op.LOAD, Op.GET, Op.NEW, Op.DELETE)

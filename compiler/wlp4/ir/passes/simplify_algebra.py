@@ -1,25 +1,20 @@
-"""Identities, and sums rearranged so that their constants and loop invariants gather.
+"""Apply algebraic identities, and write each instruction in the form that other passes look for.
 
-Words wrap, so `+`, `-` and `*` obey the laws of a ring exactly, and any sum may be rearranged.
-Division and `<` do not, which is why `x * 4 / 4` and `x + 1 < y + 1` stay as they are.
+Words wrap, which is why `x * 4 / 4` and `x + 1 < y + 1` stay as they are.
 """
 
 from wlp4.ir.analysis.graph import reverse_postorder
 from wlp4.ir.code import Condition, Goal, Instruction, Module, Op, Temporary, Value, wrap
-from wlp4.ir.editing import definitions, substitute
-from wlp4.ir.sums import rearrange_sums
 
 _Definitions = dict[Temporary, Instruction]
 
 
 def simplify_algebra(module: Module, goal: Goal) -> None:
-    """Apply algebraic identities, and gather the constants and loop invariants of each sum."""
     for procedure in module.procedures:
-        defined = definitions(procedure)
+        defined = procedure.definitions()
         for block in reverse_postorder(procedure):
             for instruction in block.instructions:
                 _apply_identities(instruction, defined, module.word_size)
-        substitute(procedure, rearrange_sums(procedure, goal, module.word_size))
 
 
 def _apply_identities(instruction: Instruction, defined: _Definitions, word_size: int) -> None:
@@ -32,9 +27,9 @@ def _apply_identities(instruction: Instruction, defined: _Definitions, word_size
         case Op.SUB, (left, right) if (divisor := _divisor(left, right, defined)) is not None:
             instruction.op, instruction.operands = Op.REM, (left, divisor)
         case Op.DIV, (left, 1):
-            instruction.op, instruction.operands = Op.COPY, (left,)
+            instruction.become_copy(left)
         case Op.REM, (_, 1):
-            instruction.op, instruction.operands = Op.COPY, (0,)
+            instruction.become_copy(0)
         case Op.BRANCH, _ if instruction.condition in (Condition.EQUAL, Condition.NOT_EQUAL):
             if isinstance(instruction.operands[0], int):
                 instruction.operands = instruction.operands[::-1]

@@ -10,7 +10,7 @@ from wlp4.ir.analysis.dominators import Dominators
 from wlp4.ir.analysis.graph import reverse_postorder
 from wlp4.ir.arithmetic import evaluate
 from wlp4.ir.code import OPPOSITE, Block, Condition, Goal, Instruction, Module, Op, Procedure, Value
-from wlp4.ir.editing import remove_edge, remove_unreachable
+from wlp4.ir.editing.blocks import remove_edge, remove_unreachable
 
 _MOST_FACTS = 12
 """How many of the tests on the way to a block are remembered."""

@@ -4,25 +4,29 @@ from collections import Counter
 
 from wlp4.ir.analysis.graph import reverse_postorder
 from wlp4.ir.code import Block, Goal, Module, Op, Procedure, Value
-from wlp4.ir.editing import substitute
-from wlp4.ir.rewiring import Rewiring, work_in
+from wlp4.ir.editing.rewiring import Rewiring, work_in
+from wlp4.ir.editing.values import substitute
 
 _MOST_ROUNDS = 4
 
 
 def simplify_flow(module: Module, goal: Goal) -> None:
     for procedure in module.procedures:
-        for _ in range(_MOST_ROUNDS):
-            if len(procedure.blocks) == 1:
-                break
-            _drop_lone_phis(procedure)
-            graph = Rewiring(procedure)
-            merged = _merge_chains(graph)
-            bypassed = _bypass_empty_blocks(graph)
-            if merged or bypassed:
-                graph.finish()
-            if not bypassed:
-                break
+        simplify_procedure(procedure)
+
+
+def simplify_procedure(procedure: Procedure) -> None:
+    for _ in range(_MOST_ROUNDS):
+        if len(procedure.blocks) == 1:
+            return
+        _drop_lone_phis(procedure)
+        graph = Rewiring(procedure)
+        merged = _merge_chains(graph)
+        bypassed = _bypass_empty_blocks(graph)
+        if merged or bypassed:
+            graph.finish()
+        if not bypassed:
+            return
 
 
 def _drop_lone_phis(procedure: Procedure) -> None:

@@ -8,8 +8,9 @@ from wlp4.ir.analysis.dominators import Dominators
 from wlp4.ir.analysis.loops import Loops
 from wlp4.ir.analysis.outcomes import Outcomes
 from wlp4.ir.code import Block, Goal, Module, Op, Procedure
-from wlp4.ir.passes.simplify_flow import simplify_flow
-from wlp4.ir.rewiring import Rewiring, work_in
+from wlp4.ir.editing.rewiring import Rewiring, work_in
+from wlp4.ir.editing.ssa_repair import RepairBudget
+from wlp4.ir.passes.simplify_flow import simplify_procedure
 
 _MOST_ROUNDS = 4
 _LONGEST_COPY = {Goal.SPEED: 12, Goal.SIZE: 0}
@@ -20,13 +21,13 @@ def thread_branches(module: Module, goal: Goal) -> None:
         for _ in range(_MOST_ROUNDS):
             if len(procedure.blocks) == 1 or not _thread(procedure, goal, module.word_size):
                 break
-            simplify_flow(Module([procedure], module.word_size), goal)
+            simplify_procedure(procedure)
 
 
 def _thread(procedure: Procedure, goal: Goal, word_size: int) -> bool:
     """Everything is decided first, since the analyses describe the graph as it was."""
     dominators = Dominators(procedure)
-    loops = Loops(procedure, dominators)
+    loops = Loops(dominators)
     outcomes = Outcomes(dominators, word_size)
     graph = Rewiring(procedure)
     settled: dict[Block, bool] = {}
@@ -48,7 +49,9 @@ def _thread(procedure: Procedure, goal: Goal, word_size: int) -> bool:
                     threads.append((block, outcome, sources))
 
     # Successors go first, so that a copy inherits the shortcuts of its original.
-    for block, outcome, sources in reversed(threads):
+    budget = RepairBudget(procedure)
+    threads = [thread for thread in reversed(threads) if budget.admits(thread[0])]
+    for block, outcome, sources in threads:
         graph.settle(graph.copy(block, sources), outcome)
     for block, outcome in settled.items():
         graph.settle(block, outcome)

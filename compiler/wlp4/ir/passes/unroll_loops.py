@@ -4,11 +4,11 @@ Its counter and its test go, and what it computed from the counter can be folded
 """
 
 from wlp4.ir.analysis.loops import Loop
-from wlp4.ir.code import Block, Goal, Instruction, Module, Op, Temporary, Value
-from wlp4.ir.editing import clone_blocks
-from wlp4.ir.exit_tests import find_exit_test
-from wlp4.ir.induction import find_counter
-from wlp4.ir.loop_nest import LoopNest, loop_nest
+from wlp4.ir.code import Block, Goal, Module, Temporary, Value
+from wlp4.ir.editing.blocks import clone_blocks
+from wlp4.ir.loops.exit_tests import find_exit_test
+from wlp4.ir.loops.induction import find_counter
+from wlp4.ir.loops.nest import LoopNest, loop_nest
 
 _MOST_TRIPS = 10
 _MOST_GROWTH_PER_LOOP = 100
@@ -16,7 +16,6 @@ _MOST_GROWTH_PER_PROCEDURE = 600
 
 
 def unroll_loops(module: Module, goal: Goal) -> None:
-    """Write out each trip of a short loop whose bounds are constants."""
     if goal is Goal.SIZE:
         return
     for procedure in module.procedures:
@@ -31,7 +30,7 @@ def _choose(nest: LoopNest, word_size: int) -> dict[Loop, int]:
     chosen = {}
     room = _MOST_GROWTH_PER_PROCEDURE
     for loop in sorted(nest.loops.inner_first, key=lambda loop: -loop.depth):
-        if not loop.children and (trips := _count_trips(loop, nest, word_size)):
+        if loop.is_innermost and (trips := _count_trips(loop, nest, word_size)):
             growth = (trips - 1) * sum(len(block.instructions) for block in loop.own_blocks)
             if trips <= _MOST_TRIPS and growth <= min(room, _MOST_GROWTH_PER_LOOP):
                 chosen[loop] = trips
@@ -71,15 +70,11 @@ def _unroll(loop: Loop, trips: int, nest: LoopNest) -> list[Block]:
         previous = copies[latch]
         entering = [values.get(v, v) if isinstance(v, Temporary) else v for v in carried]
     _enter(header, previous, entering)
-    _end_with_jump(latch, next(target for target in latch.successors if target is not header))
+    latch.end_with_jump(next(target for target in latch.successors if target is not header))
     return blocks
 
 
 def _enter(header: Block, source: Block, values: list[Value]) -> None:
-    _end_with_jump(source, header)
+    source.end_with_jump(header)
     for phi, value in zip(header.phis(), values, strict=True):
         phi.sources, phi.operands = (source,), (value,)
-
-
-def _end_with_jump(block: Block, target: Block) -> None:
-    block.instructions[-1] = Instruction(Op.JUMP, block.instructions[-1].line, targets=(target,))

@@ -1,68 +1,10 @@
-"""Edits that several passes make."""
+"""Removing, redirecting and copying blocks, with their phis kept right."""
 
 from collections.abc import Iterable, Mapping
-from string import digits
 
 from wlp4.ir.analysis.graph import reverse_postorder
 from wlp4.ir.code import Block, Instruction, Op, Procedure, Slot, Temporary, Value
-
-
-def size(procedure: Procedure) -> int:
-    """The number of instructions."""
-    return sum(len(block.instructions) for block in procedure.blocks)
-
-
-def definitions(procedure: Procedure) -> dict[Temporary, Instruction]:
-    return {
-        instruction.result: instruction
-        for block in procedure.blocks
-        for instruction in block.instructions
-        if instruction.result is not None
-    }
-
-
-def renumber(procedure: Procedure) -> None:
-    """Number the temporaries in order. A block keeps its label unless an earlier one has it."""
-    for number, temporary in enumerate(definitions(procedure), start=1):
-        temporary.number = number
-    original = {block.label for block in procedure.blocks}
-    taken: set[str] = set()
-    suffix = 0
-    for block in procedure.blocks:
-        if block.label in taken:
-            stem = block.label.rstrip(digits)
-            while block.label in original or block.label in taken:
-                suffix += 1
-                block.label = f"{stem}{suffix}"
-        taken.add(block.label)
-
-
-def substitute(procedure: Procedure, mapping: Mapping[Temporary, Value]) -> None:
-    """Replace each use of a key by its value, following chains. `mapping` has no cycle."""
-    if not mapping:
-        return
-    final = dict(mapping)
-    for temporary in mapping:
-        resolve(final, temporary)
-    replaced = final.keys()
-    for block in procedure.blocks:
-        for instruction in block.instructions:
-            if not replaced.isdisjoint(instruction.operands):
-                instruction.operands = _replaced(instruction.operands, final)
-
-
-def _replaced(operands: tuple[Value, ...], values: dict[Temporary, Value]) -> tuple[Value, ...]:
-    return tuple([old if isinstance(old, int) else values.get(old, old) for old in operands])
-
-
-def resolve(replacements: dict[Temporary, Value], value: Value) -> Value:
-    """The end of the chain of replacements from `value`. The chain is shortened for next time."""
-    end = value
-    while isinstance(end, Temporary) and end in replacements:
-        end = replacements[end]
-    while isinstance(value, Temporary) and value in replacements:
-        replacements[value], value = end, replacements[value]
-    return end
+from wlp4.ir.editing.values import with_replacements
 
 
 def remove_unreachable(procedure: Procedure) -> None:
@@ -114,7 +56,7 @@ def clone_blocks(
     for block in copies:
         for instruction in block.instructions:
             if instruction.result is not None:
-                values[instruction.result] = Temporary(0)
+                values[instruction.result] = Temporary()
     for block, copy in copies.items():
         for old in block.instructions:
             result = None if old.result is None else values[old.result]
@@ -123,7 +65,7 @@ def clone_blocks(
                 Instruction(
                     old.op,
                     old.line,
-                    _replaced(old.operands, values),
+                    with_replacements(old.operands, values),
                     result,
                     slots.get(old.slot, old.slot) if slots and old.slot else old.slot,
                     old.callee,

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from wlp4.ir.analysis.loops import Loop
 from wlp4.ir.code import Instruction, Op, Temporary, Value
-from wlp4.ir.loop_nest import LoopNest
-from wlp4.ir.polynomials import Polynomial
+from wlp4.ir.loops.nest import LoopNest
+from wlp4.ir.loops.polynomials import Polynomial
 
 _MOST_VERSIONS = 24
 _MOST_DERIVED = 200

@@ -1,8 +1,9 @@
 """Reassociation: a tree of `+`, `-` and `* constant` is read as one sum, and written more cheaply.
 
-The terms that change least often are added first, so that their part can leave the loop. The
-constant joins them, except in an address: there it comes last, for a load or a store to take as
-its offset. The new code replaces the old only if it costs less.
+Words wrap, so these obey the laws of a ring exactly, and any sum may be rearranged. The terms that
+change least often are added first, so that their part can leave the loop. The constant joins them,
+except in an address: there it comes last, for a load or a store to take as its offset. The new code
+replaces the old only if it costs less.
 """
 
 from collections import defaultdict
@@ -13,7 +14,8 @@ from typing import NamedTuple
 
 from wlp4.ir.analysis.dominators import Dominators
 from wlp4.ir.analysis.loops import Loops
-from wlp4.ir.code import Condition, Goal, Instruction, Op, Procedure, Temporary, Value, wrap
+from wlp4.ir.code import Condition, Goal, Instruction, Module, Op, Procedure, Temporary, Value, wrap
+from wlp4.ir.editing.values import substitute
 
 _MOST_LOOPS_LEFT = 8
 """A value from a nest that ended more levels ago than this is taken to be invariant."""
@@ -37,11 +39,11 @@ class _Part(NamedTuple):
     """It has yet to be, which costs nothing if it can be subtracted from something."""
 
 
-def rearrange_sums(procedure: Procedure, goal: Goal, word_size: int) -> dict[Temporary, Value]:
-    """The result says what to substitute for each sum that was replaced."""
-    if not any(map(_is_linear, procedure.instructions())):
-        return {}
-    return _Rearranger(procedure, goal, word_size).run()
+def rearrange_sums(module: Module, goal: Goal) -> None:
+    """It expects constants on the right, where `simplify_algebra` leaves them."""
+    for procedure in module.procedures:
+        if any(map(_is_linear, procedure.instructions())):
+            substitute(procedure, _Rearranger(procedure, goal, module.word_size).run())
 
 
 def _is_linear(instruction: Instruction) -> bool:
@@ -58,13 +60,18 @@ def _is_equality(instruction: Instruction) -> bool:
     return instruction.condition in (Condition.EQUAL, Condition.NOT_EQUAL)
 
 
+def _is_as_written(total: _Sum, root: Instruction) -> bool:
+    """Most sums are one instruction over two different terms, which cannot be bettered."""
+    return len(total.terms) == 2 and all(operand in total.terms for operand in root.operands)
+
+
 class _Rearranger:
     def __init__(self, procedure: Procedure, goal: Goal, word_size: int) -> None:
         self.word_size = word_size
         self.loop_weight = _LOOP_WEIGHT if goal is Goal.SPEED else 1
         dominators = Dominators(procedure)
         self.blocks = dominators.preorder
-        self.loops = Loops(procedure, dominators)
+        self.loops = Loops(dominators)
         self.block = self.blocks[0]
 
         self.code = [each for block in self.blocks for each in block.instructions]
@@ -94,6 +101,7 @@ class _Rearranger:
             self.source[result] = self.last_source(operands) if movable else self.position[result]
 
     def run(self) -> dict[Temporary, Value]:
+        """Gives what to substitute for each sum that needs no code at all."""
         for instruction in self.code:
             self.block = self.block_of[instruction]
             if _is_equality(instruction):
@@ -111,6 +119,8 @@ class _Rearranger:
         assert root.result is not None
         is_address = root.result not in self.not_only_addresses
         total = self.read(root)
+        if len(total.code) == 1 and _is_as_written(total, root):
+            return
         code: list[Instruction] = []
         value = self.write(total, is_address, code, root.line)
         saving = self.cost(total.code[::-1], is_address) - self.cost(code, is_address)
@@ -197,7 +207,7 @@ class _Rearranger:
 
     def write(self, total: _Sum, is_address: bool, code: list[Instruction], line: int) -> Value:
         def emit(op: Op, left: Value, right: Value) -> Temporary:
-            result = Temporary(0)
+            result = Temporary()
             self.source[result] = self.last_source((left, right))
             code.append(Instruction(op, line, (left, right), result))
             return result

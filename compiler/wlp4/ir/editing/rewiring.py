@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from wlp4.ir.code import Block, Instruction, Op, Procedure, Value
-from wlp4.ir.editing import remove_unreachable
-from wlp4.ir.ssa_repair import repair_ssa
+from wlp4.ir.code import Block, Op, Procedure, Value, jump
+from wlp4.ir.editing.blocks import remove_unreachable
+from wlp4.ir.editing.ssa_repair import repair_ssa
 
 
 class Rewiring:
@@ -39,19 +39,19 @@ class Rewiring:
         self.incoming[new][source] = values
         last.targets = tuple([new if target is old else target for target in last.targets])
         if last.op is Op.BRANCH and last.targets[0] is last.targets[1]:
-            source.instructions[-1] = Instruction(Op.JUMP, last.line, targets=(new,))
+            source.end_with_jump(new)
 
     def settle(self, block: Block, outcome: bool) -> None:
         """Turn the block's branch into the jump that it makes when its test has this outcome."""
         branch = block.instructions[-1]
         taken, other = branch.targets if outcome else branch.targets[::-1]
         del self.incoming[other][block]
-        block.instructions[-1] = Instruction(Op.JUMP, branch.line, targets=(taken,))
+        block.end_with_jump(taken)
 
     def split(self, source: Block, target: Block) -> None:
         """Put a block that only jumps on the edge."""
-        jump = Instruction(Op.JUMP, source.instructions[-1].line, targets=(target,))
-        middle = self._add(Block("edge", [jump]), after=source)
+        middle = Block("edge", [jump(target, source.instructions[-1].line)])
+        self._add(middle, after=source)
         self.incoming[target][middle] = self.incoming[target][source]
         self.redirect(source, target, middle, [])
 

@@ -11,9 +11,10 @@ from wlp4.backend.control import (
     label_named_by,
     landings,
     local_label,
+    with_labels,
 )
+from wlp4.backend.optimising.tails import merge_tails
 from wlp4.backend.registers import STACK, ZERO
-from wlp4.backend.tails import merge_tails
 from wlp4.ir.code import Goal
 from wlp4.mips.assembly import Instruction, Item, Label, Word
 
@@ -54,9 +55,7 @@ def _label_offsets(items: list[Item]) -> list[Item]:
             target = words[position + 1 + branch.i]
             labels[target] = Label(local_label(items, "skip", target), branch.origin)
             items[index] = branch._replace(i=labels[target].name)
-    for index in sorted(labels, reverse=True):
-        items.insert(index, labels[index])
-    return items
+    return with_labels(items, labels)
 
 
 def _thread_jumps(items: list[Item]) -> list[Item]:

@@ -1,9 +1,14 @@
 """Back to one assignment for each temporary, after blocks have been copied."""
 
+from collections.abc import Container, Iterator
+from functools import cached_property
 from heapq import heappop, heappush
 
 from wlp4.ir.analysis.dominators import Dominators
-from wlp4.ir.code import Block, Instruction, Op, Procedure, Temporary
+from wlp4.ir.analysis.graph import predecessors
+from wlp4.ir.code import Block, Instruction, Op, Procedure, Temporary, Value
+
+_MOST_REPAIRS = 32
 
 _Use = tuple[Instruction, int, Block]
 """An instruction, the index of its operand, and the block at whose end the value is wanted."""
@@ -16,12 +21,9 @@ def repair_ssa(procedure: Procedure) -> None:
     """
     versions = _rename_assignments(procedure)
     uses: dict[Temporary, list[_Use]] = {}
-    for block in procedure.blocks:
-        for instruction in block.instructions:
-            for index, operand in enumerate(instruction.operands):
-                if isinstance(operand, Temporary) and operand in versions:
-                    place = instruction.sources[index] if instruction.op is Op.PHI else block
-                    uses.setdefault(operand, []).append((instruction, index, place))
+    for temporary, use in _uses(procedure):
+        if temporary in versions:
+            uses.setdefault(temporary, []).append(use)
     if not uses:
         return
 
@@ -31,7 +33,8 @@ def repair_ssa(procedure: Procedure) -> None:
     rewritten = {user: list(user.operands) for user in users}
     for temporary, its_uses in uses.items():
         at_end = versions[temporary]
-        live = _live_on_entry([place for _, _, place in its_uses], at_end, dominators)
+        places = [place for _, _, place in its_uses]
+        live = set(_live_on_entry(places, at_end, dominators.predecessors))
         joins = _add_phis(at_end, live, dominators, rank)
         for join, phi in joins.items():
             phi.sources = tuple(dominators.predecessors[join])
@@ -40,6 +43,49 @@ def repair_ssa(procedure: Procedure) -> None:
             rewritten[user][index] = _version(place, at_end, dominators)
     for user, operands in rewritten.items():
         user.operands = tuple(operands)
+
+
+class RepairBudget:
+    """Says which blocks may be copied, so that the repair stays in proportion to the procedure.
+
+    A repair visits each block where a copied temporary is live, and may leave a phi there. So a
+    block bears only so many of those, counting the phis that it has.
+    """
+
+    def __init__(self, procedure: Procedure) -> None:
+        self._procedure = procedure
+        self._borne: dict[Block, int] = {}
+
+    def admits(self, block: Block) -> bool:
+        """Ask before any edge is changed, and first of the blocks that matter most."""
+        for instruction in block.instructions:
+            places = self._places.get(instruction.result, [])
+            for live in _live_on_entry(places, {block}, self._predecessors):
+                borne = self._borne.get(live) or len(live.phis())
+                self._borne[live] = borne + 1
+                if borne >= _MOST_REPAIRS:
+                    return False
+        return True
+
+    @cached_property
+    def _predecessors(self) -> dict[Block, list[Block]]:
+        return predecessors(self._procedure)
+
+    @cached_property
+    def _places(self) -> dict[Value | None, list[Block]]:
+        places: dict[Value | None, list[Block]] = {}
+        for operand, (_, _, place) in _uses(self._procedure):
+            places.setdefault(operand, []).append(place)
+        return places
+
+
+def _uses(procedure: Procedure) -> Iterator[tuple[Temporary, _Use]]:
+    for block in procedure.blocks:
+        for instruction in block.instructions:
+            for index, operand in enumerate(instruction.operands):
+                if isinstance(operand, Temporary):
+                    place = instruction.sources[index] if instruction.op is Op.PHI else block
+                    yield operand, (instruction, index, place)
 
 
 def _rename_assignments(procedure: Procedure) -> dict[Temporary, dict[Block, Temporary]]:
@@ -54,21 +100,22 @@ def _rename_assignments(procedure: Procedure) -> dict[Temporary, dict[Block, Tem
         if len(places) > 1:
             versions[temporary] = {}
             for block, instruction in places:
-                instruction.result = versions[temporary][block] = Temporary(0)
+                instruction.result = versions[temporary][block] = Temporary()
     return versions
 
 
 def _live_on_entry(
-    waiting: list[Block], assigned: dict[Block, Temporary], dominators: Dominators
-) -> set[Block]:
-    """The blocks on the way from an assignment to the end of a block in `waiting`."""
-    live = set()
+    places: list[Block], assigned: Container[Block], sources: dict[Block, list[Block]]
+) -> Iterator[Block]:
+    """The blocks on the way from an assignment to the end of one of `places`."""
+    seen = set()
+    waiting = list(places)
     while waiting:
         block = waiting.pop()
-        if block not in live and block not in assigned:
-            live.add(block)
-            waiting += dominators.predecessors[block]
-    return live
+        if block not in seen and block not in assigned:
+            seen.add(block)
+            yield block
+            waiting += sources[block]
 
 
 def _add_phis(
@@ -93,7 +140,7 @@ def _add_phis(
             for join in block.successors:
                 leaves = join is root or not dominators.dominates(root, join)
                 if leaves and join in live and join not in at_end:
-                    at_end[join] = Temporary(0)
+                    at_end[join] = Temporary()
                     phis[join] = Instruction(Op.PHI, join.instructions[0].line, result=at_end[join])
                     join.instructions.insert(0, phis[join])
                     heappush(roots, -rank[join])

@@ -1,10 +1,11 @@
 """Proofs that one value is less than another, from the branches on the way to a block."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from wlp4.ir.code import Block, Condition, Instruction, Op, Value
-from wlp4.ir.loop_nest import LoopNest
+from wlp4.ir.loops.nest import LoopNest
 
 _FARTHEST_GUARD = 60
 _MOST_EDGES = 24
@@ -35,10 +36,17 @@ def order_after(branch: Instruction, taken: bool) -> Order | None:
 
 def is_proved(claim: Order, block: Block, nest: LoopNest, word_size: int) -> bool:
     """Whether `claim` holds at the end of `block`, as far as a short search can tell."""
-    edges_left = _MOST_EDGES
+    return _Search(nest, word_size).proves(claim, block, [], _MOST_JOINS_DEEP)
 
-    def holds(claim: Order, block: Block, known: list[Order], depth: int) -> bool:
-        nonlocal edges_left
+
+@dataclass(slots=True)
+class _Search:
+    nest: LoopNest
+    word_size: int
+    edges_left: int = _MOST_EDGES
+
+    def proves(self, claim: Order, block: Block, known: list[Order], depth: int) -> bool:
+        nest = self.nest
         joins = []
         for dominator in _dominators_of(block, nest):
             sources = nest.predecessors[dominator]
@@ -46,23 +54,23 @@ def is_proved(claim: Order, block: Block, nest: LoopNest, word_size: int) -> boo
                 known += _learnt(sources[0], dominator)
             elif sources:
                 joins.append(dominator)
-        if _follows(claim, known, word_size):
+        if _follows(claim, known, self.word_size):
             return True
         # A join knows what each way into it knows. That of a phi in the claim is the best hope.
         homes = [nest.home[nest.definition[v]] for v in claim[:2] if v in nest.definition]
-        for join in sorted(joins, key=lambda join: join not in homes) if depth else ():
-            if not all(nest.dominators.dominates(home, join) for home in homes):
-                continue
-            for source in nest.predecessors[join]:
-                edges_left -= 1
-                before = _before_edge(claim, source, join, nest) if edges_left > 0 else None
-                if not before or not holds(before, source, _learnt(source, join), depth - 1):
-                    break
-            else:
-                return True
-        return False
+        return depth > 0 and any(
+            self.proves_on_each_edge(claim, join, depth - 1)
+            for join in sorted(joins, key=lambda join: join not in homes)
+            if all(nest.dominators.dominates(home, join) for home in homes)
+        )
 
-    return holds(claim, block, [], _MOST_JOINS_DEEP)
+    def proves_on_each_edge(self, claim: Order, join: Block, depth: int) -> bool:
+        for source in self.nest.predecessors[join]:
+            self.edges_left -= 1
+            before = _before_edge(claim, source, join, self.nest) if self.edges_left > 0 else None
+            if not before or not self.proves(before, source, _learnt(source, join), depth):
+                return False
+        return True
 
 
 def _dominators_of(block: Block, nest: LoopNest) -> Iterator[Block]:

@@ -1,8 +1,9 @@
-"""What the loop passes share: a preheader for each loop, and a guess at what runs how often."""
+"""A preheader for each loop, and a guess at what runs how often."""
 
+from wlp4.ir.analysis.calls import self_calls
 from wlp4.ir.analysis.dominators import Dominators
 from wlp4.ir.analysis.loops import Loop, Loops
-from wlp4.ir.code import Block, Instruction, Op, Procedure, Temporary, Value
+from wlp4.ir.code import Block, Instruction, Op, Procedure, Temporary, Value, jump
 
 USUAL_TRIPS = 16
 """How often a loop is taken to go round, when its bounds do not say."""
@@ -13,7 +14,7 @@ def loop_nest(procedure: Procedure) -> "LoopNest | None":
     if len(procedure.blocks) == 1:
         return None
     dominators = Dominators(procedure)
-    loops = Loops(procedure, dominators)
+    loops = Loops(dominators)
     if not loops.inner_first:
         return None
     added = {}
@@ -24,21 +25,19 @@ def loop_nest(procedure: Procedure) -> "LoopNest | None":
     if added:
         procedure.blocks = [b for old in procedure.blocks for b in (added.get(old), old) if b]
         dominators = Dominators(procedure)
-        loops = Loops(procedure, dominators)
+        loops = Loops(dominators)
     return LoopNest(procedure, dominators, loops)
 
 
 def _add_preheader(header: Block, entries: list[Block]) -> Block:
     preheader = Block("before")
     outside = set(entries)
-    for phi in header.instructions:
-        if phi.op is not Op.PHI:
-            break
+    for phi in header.phis():
         inputs = dict(zip(phi.sources, phi.operands, strict=True))
         values = tuple(inputs[entry] for entry in entries)
         first = values[0]
         if any(value != first for value in values):
-            first = Temporary(0)
+            first = Temporary()
             merge = Instruction(Op.PHI, phi.line, values, first, sources=tuple(entries))
             preheader.instructions.append(merge)
         inputs = {preheader: first} | {b: v for b, v in inputs.items() if b not in outside}
@@ -47,7 +46,7 @@ def _add_preheader(header: Block, entries: list[Block]) -> Block:
         last = entry.instructions[-1]
         last.targets = tuple(preheader if target is header else target for target in last.targets)
     line = header.instructions[-1].line
-    preheader.instructions.append(Instruction(Op.JUMP, line, targets=(header,)))
+    preheader.instructions.append(jump(header, line))
     return preheader
 
 
@@ -66,9 +65,7 @@ class LoopNest:
             for instruction in block.instructions:
                 self.record(instruction, block)
         self.choices = self._count_choices()
-        self.recursive = self.loops_around(
-            [i for i in self.home if i.op is Op.CALL and i.callee == procedure.name]
-        )
+        self.recursive = loops.around(self.home[call] for call in self_calls(procedure))
         """Each value that lives through one of these loops is saved and restored round a call."""
 
     def record(self, instruction: Instruction, block: Block) -> None:
@@ -116,15 +113,6 @@ class LoopNest:
         deeper = min(self.loops.depth(block) - loop.depth, 3)
         choices = self.choices[block] - self.choices[loop.header]
         return float(trips * USUAL_TRIPS**deeper * 0.5**choices)
-
-    def loops_around(self, instructions: list[Instruction]) -> set[Loop]:
-        found: set[Loop] = set()
-        for instruction in instructions:
-            loop = self.loops.innermost.get(self.home[instruction])
-            while loop and loop not in found:
-                found.add(loop)
-                loop = loop.parent
-        return found
 
     def _count_choices(self) -> dict[Block, int]:
         """How many `if`s each block is inside. A test that may leave a loop is taken to stay."""

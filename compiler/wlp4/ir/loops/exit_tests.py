@@ -7,10 +7,10 @@ Each proof here allows for wrap-around: `i <= n` never fails if `n` is the large
 from dataclasses import dataclass
 
 from wlp4.ir.code import Condition, Instruction, Op, Temporary, Value
-from wlp4.ir.guards import Order, is_proved, order_after
-from wlp4.ir.induction import Counter
-from wlp4.ir.loop_nest import LoopNest
-from wlp4.ir.polynomials import Polynomial
+from wlp4.ir.loops.guards import Order, is_proved, order_after
+from wlp4.ir.loops.induction import Counter
+from wlp4.ir.loops.nest import LoopNest
+from wlp4.ir.loops.polynomials import Polynomial
 
 SHORT = 1 << 20
 """A short loop counts between minus this and this."""
