@@ -1,6 +1,8 @@
+local server = require('wlp4.server')
+
 local function lens(module, action)
   return function(_, context)
-    vim.lsp.codelens.refresh({ bufnr = context.bufnr }) -- Neovim hides a lens that it has run.
+    server.update_lenses(context.bufnr) -- Neovim 0.11 hides a lens that it has run.
     require(module)[action]('', false, context.bufnr)
   end
 end
@@ -8,7 +10,7 @@ end
 ---@type vim.lsp.Config
 return {
   cmd = { 'wlp4-lsp' },
-  filetypes = require('wlp4.server').FILETYPES,
+  filetypes = server.FILETYPES,
   root_markers = { '.git' },
   commands = {
     ['wlp4.runInEmulator'] = lens('wlp4.run', 'run'),

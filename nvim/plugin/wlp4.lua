@@ -81,7 +81,7 @@ vim.api.nvim_create_autocmd('LspNotify', {
     end
     for buffer in pairs(client.attached_buffers) do
       if vim.uri_from_bufnr(buffer) == event.data.params.textDocument.uri then
-        vim.lsp.codelens.refresh({ bufnr = buffer })
+        require('wlp4.server').update_lenses(buffer, method == 'textDocument/didOpen')
         require('wlp4.views').refresh(buffer)
       end
     end

@@ -74,7 +74,7 @@ function run_lens(title)
     end))
   end
   await(function()
-    return #vim.lsp.codelens.get(0) > 0
+    return #vim.lsp.codelens.get(vim.lsp.codelens.enable and { bufnr = 0 } or 0) > 0
   end)
   vim.lsp.codelens.run()
 end

@@ -67,6 +67,16 @@ def test_assembly_runs_on_integers_or_an_array_and_a_fault_has_its_line(nvim):
     """)
 
 
+def test_nothing_is_asked_for_assembly_that_has_errors(nvim):
+    nvim(f"""{EDIT}
+    vim.lsp.enable('wlp4')
+    edit('jr $31\\nmove $3, $1')
+    vim.cmd('Wlp4Run')
+    see(title('output'), 'not run')
+    same({{ questions, vim.fn.getqflist()[1].lnum }}, {{ {{}}, 2 }})
+    """)
+
+
 def test_the_server_is_not_attached_to_the_mips_view(nvim):
     nvim("""
     open('int wain(int a, int b) { return a; }')

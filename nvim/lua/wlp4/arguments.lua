@@ -67,6 +67,8 @@ function M.choose(source, typed, reuse, use)
     if not program then
       local no_wain = 'there is nothing to run: the program needs a wain with two parameters.'
       return server.complain(failure and failure.message or no_wain)
+    elseif not program.canRun then
+      return use({ args = {} }, client, program) -- It is refused, with the reason and its line.
     end
     choose_for(source, program, typed, reuse, function(argument)
       use(argument, client, program)

@@ -44,12 +44,35 @@ function M.client(buffer, filetypes)
   return client
 end
 
+--- Neovim 0.11 gives a null field as nil, and later versions as vim.NIL, which counts as true.
+local function drop_null_fields(object)
+  for key, value in pairs(object) do
+    if value == vim.NIL and type(key) == 'string' then
+      object[key] = nil
+    elseif type(value) == 'table' then
+      drop_null_fields(value)
+    end
+  end
+  return object
+end
+
 --- Runs a command of the server on the buffer's text. Returns the request's id.
 function M.execute(client, buffer, command, argument, on_reply)
   argument.uri = vim.uri_from_bufnr(buffer)
   local params = { command = command, arguments = { argument } }
-  local _, id = client:request('workspace/executeCommand', params, on_reply, buffer)
+  local _, id = client:request('workspace/executeCommand', params, function(failure, result)
+    on_reply(failure, result and drop_null_fields(result))
+  end, buffer)
   return id
+end
+
+--- Neovim 0.11 must be told at each change. Later versions keep lenses fresh once they are enabled.
+function M.update_lenses(buffer, just_opened)
+  if not vim.lsp.codelens.enable then
+    vim.lsp.codelens.refresh({ bufnr = buffer })
+  elseif just_opened then
+    vim.lsp.codelens.enable(true, { bufnr = buffer })
+  end
 end
 
 return M
