@@ -51,7 +51,7 @@ def install(requirements: list[str], platform: str, target: Path) -> None:
     wheels = (f"--platform={platform}", *ANY_PYTHON)
     wanted = hashlib.sha256(repr((requirements, wheels, _pins())).encode()).hexdigest()
     stamp = target / ".stamp"
-    if stamp.exists() and stamp.read_text() == wanted:
+    if stamp.exists() and stamp.read_text(encoding="ascii") == wanted:
         return
     shutil.rmtree(target, ignore_errors=True)
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
@@ -62,7 +62,7 @@ def install(requirements: list[str], platform: str, target: Path) -> None:
     installed = {_name(each.name) for each in distributions(path=[str(target)])}
     if unpinned := installed - _pins().keys():
         sys.exit(f"{LOCK.name} does not pin {', '.join(sorted(unpinned))}.")
-    stamp.write_text(wanted)
+    stamp.write_text(wanted, encoding="ascii")
 
 
 def _pins() -> dict[str, str]:

@@ -39,6 +39,8 @@ test("assembly is claimed only by consent, and then checked and run", async (cod
   await code.goTo(1, 1);
   await code.type("move $3, $1 \n");
   await code.see(".squiggly-error");
+  await code.press("Control+Alt+r");
+  await code.terminalRow("Cannot run second.asm").waitFor();
   await code.press("ArrowUp", "Control+/");
   await code.line(/^;\smove/).waitFor();
   await code.gone(".squiggly-error");

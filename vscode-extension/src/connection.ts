@@ -8,7 +8,7 @@ import {
   type LanguageClientOptions,
 } from "vscode-languageclient/node";
 import { withDeadline } from "./deadline";
-import { LANGUAGES } from "./languages";
+import { LANGUAGES, SCHEMES } from "./languages";
 import { launcherArguments } from "./launcher";
 
 /** One server process and its client. */
@@ -18,7 +18,6 @@ export interface Connection {
   close(): Promise<void>;
 }
 
-const SCHEMES = ["file", "untitled"];
 const START_SECONDS = 60;
 
 /** Starts the bundled server. `onCrash` is called if it ends, once started, without being told. */

@@ -7,3 +7,6 @@ const DFA = "cs241-dfa";
 export const LANGUAGES: readonly string[] = [WLP4, ASSEMBLY, DFA, GRAMMAR];
 export const RUNNABLE: readonly string[] = [WLP4, ASSEMBLY];
 export const DRAWABLE: readonly string[] = [WLP4, DFA, GRAMMAR];
+
+/** The documents that the server is sent: not an old version from git, say, or a view. */
+export const SCHEMES: readonly string[] = ["file", "untitled"];

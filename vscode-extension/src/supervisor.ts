@@ -19,6 +19,7 @@ export class Supervisor implements Server {
   private state: Promise<State> = Promise.resolve(undefined);
   private crashes = new CrashHistory();
   private wanted = false;
+  private latest: LanguageClient | undefined;
 
   constructor(private readonly context: vscode.ExtensionContext) {
     context.subscriptions.push(
@@ -37,6 +38,10 @@ export class Supervisor implements Server {
 
   async client(): Promise<LanguageClient | undefined> {
     return (await this.connection())?.client;
+  }
+
+  get running(): LanguageClient | undefined {
+    return this.latest?.isRunning() ? this.latest : undefined;
   }
 
   async python(): Promise<string | undefined> {
@@ -73,7 +78,10 @@ export class Supervisor implements Server {
       );
     });
     const state = await this.state;
-    if (state && "connection" in state) this.started.fire(state.connection.client);
+    if (state && "connection" in state) {
+      this.latest = state.connection.client;
+      this.started.fire(this.latest);
+    }
   }
 
   private async start(): Promise<State> {

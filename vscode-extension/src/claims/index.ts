@@ -2,7 +2,7 @@
 
 import * as vscode from "vscode";
 
-import { messageOf, nameOf } from "../views/sources";
+import { messageOf, nameOf } from "../sources";
 import { type Kind, kindOf, LINES_READ } from "./kinds";
 
 const WORKSPACE = "In This Workspace";

@@ -7,7 +7,7 @@ import * as vscode from "vscode";
 import { RUNNABLE } from "../languages";
 import { askArguments, signatureIfFit } from "../run/prepare";
 import type { Server } from "../server";
-import { nameOf } from "../views/sources";
+import { nameOf } from "../sources";
 
 export const DEBUG_TYPE = "wlp4";
 

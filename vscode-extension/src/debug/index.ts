@@ -5,7 +5,7 @@ import * as vscode from "vscode";
 import { RUNNABLE } from "../languages";
 import { launcherArguments } from "../launcher";
 import type { Server } from "../server";
-import { chooseSource } from "../views/sources";
+import { chooseSource } from "../sources";
 import { complete, configurationFor, DEBUG_TYPE, refreshText } from "./configuration";
 
 export function registerDebugger(context: vscode.ExtensionContext, server: Server): void {

@@ -1,17 +1,14 @@
 /** Show Picture: an automaton, an LR machine or a parse tree, live beside its file. */
 
 import * as vscode from "vscode";
-import type { LanguageClient } from "vscode-languageclient/node";
 
 import { DRAWABLE } from "../languages";
 import type { Server } from "../server";
-import { chooseSource } from "../views/sources";
+import { chooseSource } from "../sources";
 import { Preview } from "./preview";
 
 export function registerPictures(context: vscode.ExtensionContext, server: Server): void {
   const previews = new Map<string, Preview>();
-  /** Not `server.client()`, which would complain at every key when no server can run. */
-  let client: LanguageClient | undefined;
 
   async function show(target: unknown): Promise<void> {
     const source = await chooseSource(target, DRAWABLE, "a WLP4, automaton or grammar file");
@@ -24,7 +21,7 @@ export function registerPictures(context: vscode.ExtensionContext, server: Serve
       present.panel.reveal(undefined, true);
       return;
     }
-    const preview = new Preview(source.uri, context.extensionUri, () => client);
+    const preview = new Preview(source.uri, context.extensionUri, server);
     previews.set(key, preview);
     preview.panel.onDidDispose(() => previews.delete(key));
   }
@@ -32,8 +29,7 @@ export function registerPictures(context: vscode.ExtensionContext, server: Serve
   const outdate = ({ uri }: vscode.TextDocument) => previews.get(uri.toString())?.outdate();
   context.subscriptions.push(
     vscode.commands.registerCommand("wlp4.showPicture", show),
-    server.onDidStart((started) => {
-      client = started;
+    server.onDidStart(() => {
       for (const preview of previews.values()) preview.outdate();
     }),
     vscode.workspace.onDidOpenTextDocument(outdate),

@@ -3,10 +3,10 @@
 import { randomUUID } from "node:crypto";
 
 import * as vscode from "vscode";
-import type { LanguageClient } from "vscode-languageclient/node";
 
 import { DRAWABLE } from "../languages";
-import { askServer, messageOf, nameOf, sameUri } from "../views/sources";
+import type { Server } from "../server";
+import { askServer, documentIfOpen, messageOf, nameOf } from "../sources";
 import { Graphviz } from "./graphviz";
 import type { Update, Wish } from "./messages";
 
@@ -32,7 +32,7 @@ export class Preview {
   constructor(
     private readonly source: vscode.Uri,
     extension: vscode.Uri,
-    private readonly client: () => LanguageClient | undefined,
+    private readonly server: Server,
   ) {
     const folder = vscode.Uri.joinPath(extension, "dist", "pictures");
     this.graphviz = new Graphviz(vscode.Uri.joinPath(folder, "worker.js").fsPath);
@@ -94,9 +94,9 @@ export class Preview {
   }
 
   private ask(token: vscode.CancellationToken): Promise<Picture> {
-    const client = this.client();
-    const document = vscode.workspace.textDocuments.find(({ uri }) => sameUri(uri, this.source));
-    if (!client?.isRunning()) throw new Error("The WLP4 server is not running.");
+    const client = this.server.running;
+    const document = documentIfOpen(this.source);
+    if (!client) throw new Error("The WLP4 server is not running.");
     if (!document || !DRAWABLE.includes(document.languageId)) {
       throw new Error(`${nameOf(this.source)} is not open as a program, automaton or grammar.`);
     }

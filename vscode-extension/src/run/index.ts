@@ -5,7 +5,7 @@ import type { LanguageClient } from "vscode-languageclient/node";
 
 import { RUNNABLE } from "../languages";
 import type { Server } from "../server";
-import { chooseSource, editorsOf, nameOf } from "../views/sources";
+import { chooseSource, editorsOf, nameOf } from "../sources";
 import { prepare } from "./prepare";
 import { placesIn } from "./report";
 import { Run } from "./run";

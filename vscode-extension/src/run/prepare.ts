@@ -3,8 +3,7 @@
 import * as vscode from "vscode";
 import type { LanguageClient } from "vscode-languageclient/node";
 
-import { ASSEMBLY } from "../languages";
-import { askServer, nameOf, type Rendering } from "../views/sources";
+import { askServer, nameOf } from "../sources";
 import {
   type Arguments,
   describeArguments,
@@ -35,19 +34,14 @@ export async function prepare(
   return given && { given, heading: heading(document, describeArguments(given, signature)) };
 }
 
-/** Null if the program has errors. */
+/** Null if the program cannot run. Asked afresh, since the diagnostics on show may be old. */
 export async function signatureIfFit(
   client: LanguageClient,
   document: vscode.TextDocument,
 ): Promise<Signature | null> {
-  // The diagnostics on show may be old, as when they wait for a save, so ask afresh.
-  const [{ problem }, signature] = await Promise.all([
-    document.languageId === ASSEMBLY
-      ? { problem: null }
-      : askServer<Rendering>(client, "wlp4.view", document, { view: "ir", optimisation: "O0" }),
-    askServer<Signature | null>(client, "wlp4.describe", document),
-  ]);
-  return problem === null ? signature : null;
+  type Description = Signature & { readonly canRun: boolean };
+  const description = await askServer<Description | null>(client, "wlp4.describe", document);
+  return description?.canRun ? description : null;
 }
 
 function heading(document: vscode.TextDocument, given: string): ReportLine[] {

@@ -6,7 +6,7 @@ import * as vscode from "vscode";
 import type { LanguageClient } from "vscode-languageclient/node";
 
 import { ASSEMBLY } from "../languages";
-import { askServer, messageOf, nameOf } from "../views/sources";
+import { askServer, messageOf, nameOf } from "../sources";
 import type { Arguments } from "./arguments";
 import { LineEditor } from "./lineEditor";
 import { type ReportLine, type RunResult, report } from "./report";

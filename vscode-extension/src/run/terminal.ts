@@ -24,9 +24,7 @@ export class RunTerminal {
         this.written.fire(this.early?.join("") ?? "");
         this.early = undefined;
       },
-      close: () => {
-        listener.closed();
-      },
+      close: () => {}, // Not called if the terminal never opens, as when trust is refused.
       handleInput: (keys) => {
         listener.typed(keys);
       },
@@ -37,6 +35,12 @@ export class RunTerminal {
       pty,
       iconPath,
       isTransient: true,
+    });
+    const watch = vscode.window.onDidCloseTerminal((terminal) => {
+      if (terminal === this.terminal) {
+        watch.dispose();
+        listener.closed();
+      }
     });
   }
 

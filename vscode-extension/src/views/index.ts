@@ -3,8 +3,8 @@
 import * as vscode from "vscode";
 
 import type { Server } from "../server";
+import { chooseSource, editorsOf, sameUri, VIEW_SCHEME } from "../sources";
 import { LiveViews } from "./liveViews";
-import { chooseSource, editorsOf, sameUri, VIEW_SCHEME } from "./sources";
 import { KINDS, type Kind, type View, viewUri } from "./view";
 
 export function registerViews(context: vscode.ExtensionContext, server: Server): void {

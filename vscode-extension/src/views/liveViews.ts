@@ -4,7 +4,7 @@ import * as vscode from "vscode";
 import type { LanguageClient } from "vscode-languageclient/node";
 
 import type { Server } from "../server";
-import { nameOf, sameUri, VIEW_SCHEME } from "./sources";
+import { nameOf, sameUri, VIEW_SCHEME } from "../sources";
 import { isOnScreen, revealTiedLines, Ties } from "./ties";
 import { KINDS, View } from "./view";
 
@@ -24,19 +24,16 @@ export class LiveViews
   /** Repeats a heading's warning, since the heading scrolls out of sight. */
   private readonly status = vscode.window.createStatusBarItem(vscode.StatusBarAlignment.Left);
   private readonly subscriptions: vscode.Disposable[];
-  /** Not `server.client()`, which would complain at every key when no server can run. */
-  private client: LanguageClient | undefined;
   private timer: NodeJS.Timeout | undefined;
 
-  constructor(server: Server) {
+  constructor(private readonly server: Server) {
     const { window, workspace } = vscode;
     this.subscriptions = [
       this.ties,
       this.status,
       workspace.registerTextDocumentContentProvider(VIEW_SCHEME, this),
       vscode.languages.registerCodeLensProvider({ scheme: VIEW_SCHEME }, this),
-      server.onDidStart((client) => {
-        this.client = client;
+      server.onDidStart(() => {
         this.outdate();
       }),
       workspace.onDidChangeConfiguration((event) => {
@@ -122,9 +119,10 @@ export class LiveViews
   private updateSoon(): void {
     clearTimeout(this.timer);
     this.timer = setTimeout(() => {
+      const client = this.server.running;
       for (const view of this.onScreen()) {
-        if (view.needsUpdate && this.client?.isRunning()) {
-          void this.update(view, this.client);
+        if (view.needsUpdate && client) {
+          void this.update(view, client);
         }
       }
     }, TYPING_PAUSE_MS);

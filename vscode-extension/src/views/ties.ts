@@ -1,9 +1,8 @@
 /** Ties the lines of a source to those of its views, by colour and by cursor. */
 
 import * as vscode from "vscode";
-
+import { editorsOf, sameUri, sourceOf } from "../sources";
 import { BAND_COUNT, type Block, bandOf, type Lines, overlap } from "./lineMap";
-import { editorsOf, sameUri, sourceOf } from "./sources";
 import type { View } from "./view";
 
 /** Only lines this near the screen are coloured: a view can have 100,000. */

@@ -2,17 +2,17 @@
 
 import * as vscode from "vscode";
 import type { LanguageClient } from "vscode-languageclient/node";
-
+import { askServer, documentIfOpen, messageOf, nameOf, sourceOf, VIEW_SCHEME } from "../sources";
 import { LineMap } from "./lineMap";
-import {
-  askServer,
-  messageOf,
-  nameOf,
-  type Rendering,
-  sameUri,
-  sourceOf,
-  VIEW_SCHEME,
-} from "./sources";
+
+/** The server's answer to `wlp4.view`. */
+interface Rendering {
+  readonly text: string;
+  /** For each line of `text`, the source line that it came from, counted from 1. */
+  readonly lines: readonly (number | null)[];
+  readonly problem: string | null;
+  readonly levels: readonly string[];
+}
 
 export const KINDS = {
   mips: { title: "MIPS", command: "wlp4.showMips", language: "cs241-mips", optimised: true },
@@ -79,7 +79,7 @@ export class View {
   }
 
   private async render(client: LanguageClient): Promise<void> {
-    const document = vscode.workspace.textDocuments.find(({ uri }) => sameUri(uri, this.source));
+    const document = documentIfOpen(this.source);
     if (document === undefined) {
       this.fail(`${nameOf(this.source)} is not open.`);
       return;

@@ -5,19 +5,9 @@ import { posix } from "node:path";
 import * as vscode from "vscode";
 import type { LanguageClient } from "vscode-languageclient/node";
 
-import { WLP4 } from "../languages";
+import { SCHEMES, WLP4 } from "./languages";
 
 export const VIEW_SCHEME = "wlp4-view";
-
-/** The server's answer to `wlp4.view`. */
-export interface Rendering {
-  readonly version: number;
-  readonly text: string;
-  /** For each line of `text`, the source line that it came from, counted from 1. */
-  readonly lines: readonly (number | null)[];
-  readonly problem: string | null;
-  readonly levels: readonly string[];
-}
 
 /**
  * The document meant by a command's argument: a title button gives a URI, the code lens `{uri}`,
@@ -30,11 +20,15 @@ export async function chooseSource(
 ): Promise<vscode.TextDocument | undefined> {
   const uri = uriIn(target) ?? vscode.window.activeTextEditor?.document.uri;
   const document = uri && (await vscode.workspace.openTextDocument(sourceOf(uri)));
-  if (document && languages.includes(document.languageId)) {
-    return document;
+  if (!document || !languages.includes(document.languageId)) {
+    void vscode.window.showInformationMessage(`Open ${wanted} first.`);
+    return undefined;
   }
-  void vscode.window.showInformationMessage(`Open ${wanted} first.`);
-  return undefined;
+  if (!SCHEMES.includes(document.uri.scheme)) {
+    void vscode.window.showInformationMessage("This file is not on a disk. Save a copy first.");
+    return undefined;
+  }
+  return document;
 }
 
 function uriIn(target: unknown): vscode.Uri | undefined {
@@ -56,6 +50,10 @@ export function nameOf(uri: vscode.Uri): string {
 
 export function sameUri(one: vscode.Uri, other: vscode.Uri): boolean {
   return one.toString() === other.toString();
+}
+
+export function documentIfOpen(uri: vscode.Uri): vscode.TextDocument | undefined {
+  return vscode.workspace.textDocuments.find((document) => sameUri(document.uri, uri));
 }
 
 export function editorsOf(uri: vscode.Uri): vscode.TextEditor[] {
