@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 import subprocess
 import sys
 import threading
@@ -13,7 +14,7 @@ PATIENCE = 30
 
 
 class Client:
-    def __init__(self, folder, **initialize):
+    def __init__(self, folder, initializes=True, **initialize):
         self.folder = folder
         self.process = subprocess.Popen(
             [sys.executable, "-m", "wlp4_server.dap"],
@@ -26,7 +27,8 @@ class Client:
         self._inbox = SimpleQueue()
         self._seq = 0
         threading.Thread(target=self._listen, daemon=True).start()
-        self.capabilities = self.ask("initialize", adapterID="wlp4", **initialize)
+        if initializes:
+            self.ask("initialize", adapterID="wlp4", **initialize)
 
     def _listen(self):
         with self.process.stdout as pipe:
@@ -78,7 +80,8 @@ class Client:
     def refusal(self, command, /, **arguments):
         response = self.response(self.send(command, **arguments))
         assert not response["success"], response
-        return response["message"]
+        error = response["body"]["error"]
+        return re.sub(r"\{([^}]+)\}", lambda name: error["variables"][name[1]], error["format"])
 
     def event(self, *names):
         message = self.claim(lambda message: message.get("event") in names)

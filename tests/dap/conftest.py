@@ -5,14 +5,15 @@ from tests.dap.client import Client
 
 @pytest.fixture
 def connect(tmp_path):
-    clients = []
+    clients, statuses = [], []
 
-    def connect(**initialize):
+    def connect(status=0, **initialize):
+        statuses.append(status)
         clients.append(Client(tmp_path, **initialize))
         return clients[-1]
 
     yield connect
-    assert [client.close() for client in clients] == [0] * len(clients)
+    assert [client.close() for client in clients] == statuses
 
 
 @pytest.fixture

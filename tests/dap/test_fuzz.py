@@ -72,16 +72,9 @@ def test_an_impossible_path_is_refused(editor, path):
     assert "No file can have" in editor.refusal("setBreakpoints", source={"path": path})
 
 
-@pytest.mark.parametrize("announced", [True, False])
-def test_types_go_only_to_an_editor_that_shows_them(connect, announced):
-    editor = connect(supportsVariableType=announced)
-    editor.start(DIVIDE, stopOnEntry=True)
-    editor.stop()
-    assert editor.children(editor.scopes()[0])["a"].get("type") == ("int" if announced else None)
-
-
 @pytest.mark.parametrize("name", PROGRAMS)
-def test_random_requests(editor, name):
+def test_random_requests(connect, name):
+    editor = connect(supportsInvalidatedEvent=True, supportsMemoryEvent=True)
     random = Random(f"{SEED} {name}")
     editor.start(PROGRAMS[name], name=name, stopOnEntry=True)
     launch = {"program": str(editor.path), "args": [3, 0], "stopOnEntry": True}

@@ -3,7 +3,8 @@ import base64
 from tests.dap.programs import BLOCK, FACTORIAL
 
 
-def test_pointers_expressions_and_new_values(editor):
+def test_pointers_expressions_and_new_values(connect):
+    editor = connect(supportsMemoryReferences=True)
     editor.start(BLOCK, 3, 5)
     editor.stop()
     assert editor.values() == {"a": "3", "b": "4", "p": "NULL"}
@@ -52,4 +53,33 @@ def test_an_overflowed_stack_comes_a_page_at_a_time(editor):
     assert editor.event("stopped")["text"].startswith("stack overflow")
     page = editor.ask("stackTrace", threadId=1, startFrame=30_000, levels=20)
     assert len(page["stackFrames"]) == 20
-    assert page["totalFrames"] > 30_020
+    assert page["totalFrames"] == 50_020  # VS Code's "Load More" asks for as many as this leaves.
+
+
+def test_next_by_instruction_passes_over_a_call_and_step_in_enters_it(editor):
+    def move(command):
+        editor.go(command, granularity="instruction")
+        return [frame["name"] for frame in editor.frames()]
+
+    editor.start(FACTORIAL, 11)
+    editor.stop()
+    while move("stepIn") == ["wain"]:
+        pass
+    assert move("stepBack") == ["wain"]
+    call = editor.evaluate("$pc")
+    assert move("next") == ["wain"]
+    assert (editor.evaluate("$pc - 4"), editor.evaluate("$3")) == (call, "6")
+    move("stepBack")
+    assert editor.evaluate("$pc") == call
+
+
+def test_an_editor_that_asks_for_no_pages_can_reach_every_element(editor):
+    editor.start(BLOCK.replace("int[3]", "int[10003]"), 6, args=[10_001, 0])
+    editor.stop()
+    rows = editor.children(editor.children(editor.scopes()[0])["p"])
+    assert (len(rows), rows["…"]["value"]) == (10_001, "3 more")
+    rest = {name: row["value"] for name, row in editor.children(rows["…"]).items()}
+    assert rest == {"[10000]": "0", "[10001]": "8", "[10002]": "0"}
+    reference = rows["…"]["variablesReference"]
+    editor.ask("setVariable", variablesReference=reference, name="[10002]", value="5")
+    assert editor.evaluate("p[10002]") == "5"

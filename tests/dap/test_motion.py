@@ -135,3 +135,20 @@ def test_assembly(editor):
     assert editor.go("stepOut") == ("step", 5)
     editor.ask("continue")
     assert editor.finish() == 42
+
+
+def test_the_memory_filter_turned_off_lets_a_step_finish(editor):
+    editor.start(BLOCK, 5, filters=["memory"])
+    editor.stop()
+    editor.ask("setExceptionBreakpoints", filters=[])
+    assert editor.go("next") == ("step", 6)
+    editor.ask("continue")
+    editor.finish()
+    assert editor.output("stderr") == ""
+
+
+def test_assembly_is_said_not_to_be_checked(editor):
+    editor.start(ASSEMBLY, 7, name="a.asm", filters=["memory"])
+    editor.stop()
+    [refused] = editor.ask("setExceptionBreakpoints", filters=["memory"])["breakpoints"]
+    assert "only in WLP4" in refused["message"]

@@ -325,3 +325,8 @@ def test_expressions_agree_with_the_compiled_program():
         text = expression(4)
         run = Run(f"int wain(int* a, int n) {{\nreturn {text}; }}", (-5, -(2**31)), "return")
         assert run(text).value == str(run.result()), text
+
+
+def test_a_huge_expression_is_not_repeated_in_each_of_its_elements(stopped):
+    [element] = stopped("block" + " + 0" * 1000).children.page(1, 1)
+    assert (len(element.expression), stopped(element.expression).value) == (11, "11")

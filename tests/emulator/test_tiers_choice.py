@@ -144,3 +144,30 @@ def test_a_system_that_forbids_compiled_code_gets_the_interpreter(monkeypatch):
     machine.run(101)
     assert (machine.registers[3], machine.translated_steps) == (50, 0)
     assert machine.translator_missing
+
+
+def test_a_store_that_can_take_no_more_code_leaves_the_rest_to_the_interpreter(monkeypatch):
+    wasmtime = pytest.importorskip("wasmtime")
+
+    class SmallStore(wasmtime.Store):
+        def __init__(self, engine):
+            super().__init__(engine)
+            self.set_limits(instances=1)
+
+    monkeypatch.setattr(wasmtime, "Store", SmallStore)
+    machine = Machine(assembled(COUNT), translate="always")
+    machine.run(101)
+    assert (machine.registers[3], machine.translated_steps) == (50, 0)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux keeps to this limit")
+def test_code_is_translated_under_a_limit_on_addresses():
+    pytest.importorskip("wasmtime")
+    script = """
+import resource
+resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
+machine = Machine(words, translate="always")
+machine.run(1001)
+print(machine.registers[3], machine.translated_steps > 900)
+"""
+    assert printed_by(script) == ["500", "True"]

@@ -12,10 +12,11 @@ from tests.program_generator import generate
 from wlp4.backend.driver import compile_program
 from wlp4.backend.program import Program
 from wlp4.emulator.faults import Cause
-from wlp4.emulator.recording import checkpoints
+from wlp4.emulator.recording import calls, checkpoints
 from wlp4.emulator.recording import timeline as timeline_module
 from wlp4.emulator.recording.timeline import Stop, Timeline
 from wlp4.emulator.session import launch
+from wlp4.emulator.traps import Shallow
 from wlp4.mips.instructions import decode, encode
 from wlp4.semantics.document import Document
 
@@ -296,3 +297,43 @@ def test_checkpoints_keep_to_their_budget_and_still_reach_the_start(monkeypatch)
     for step in sorted(states, reverse=True):
         timeline.seek(step)
         assert state(timeline.machine) == states[step]
+
+
+# Each call pushes, and pops just before `after`, in the same block as the pop.
+NESTED = """lis $4/.word 4/lis $5/.word down
+down: beq $1, $0, end/sw $31, -4($30)/sub $30, $30, $4/sub $1, $1, $4/jalr $5
+add $30, $30, $4/after: lw $31, -4($30)/end: jr $31"""
+CALL, AFTER = 32, 40
+
+
+def test_a_shallow_breakpoint_is_passed_by_deeper_calls(tier):
+    timeline = timeline_of(NESTED, 400)
+    machine, top = timeline.machine, timeline.machine.registers[30]
+    assert timeline.forward(shallow=Shallow(frozenset({AFTER}), top - 40)).address == AFTER
+    assert machine.registers[30] == top - 40
+    assert timeline.backward(shallow=Shallow(frozenset({CALL}), top - 12)).address == CALL
+    assert machine.registers[30] == top - 12
+
+
+def test_calls_after_an_edit_are_not_judged_by_the_future_that_it_dropped(tier, monkeypatch):
+    monkeypatch.setattr(calls, "_SHORTEST_STRETCH", 10)
+    timeline = timeline_of(
+        """lis $11/.word 1/lis $5/.word spin/jalr $5/add $1, $2, $0/jalr $5/.word 0
+        spin: sub $1, $1, $11/bne $1, $0, spin/jr $31""",
+        *(1000, 1000),
+    )
+    for edited in False, True:
+        timeline.seek(3)
+        if edited:
+            timeline.set_register(1, 100)
+        for _ in range(30):
+            timeline.forward(50)
+    shallow = Shallow(frozenset({16, 24}), timeline.machine.registers[30])
+    assert timeline.backward(shallow=shallow).address == 24
+
+
+def test_stops_do_not_split_what_is_counted():
+    timeline = timeline_of("add $1, $1, $1/" * 50 + "jr $31")
+    for _ in range(50):
+        timeline.forward(1)
+    assert list(timeline.machine.trace.stretches()) == [(0, 50, 1)]

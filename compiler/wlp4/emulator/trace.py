@@ -37,6 +37,8 @@ class Trace:
         return (divmod(jump, 1 << SOURCE_SHIFT) for jump in self.jumps)
 
     def stretches(self) -> Iterator[Stretch]:
+        # A run that stops and goes on leaves a 0, and a debugger may stop at every line.
+        self.arrivals = Counter({place: net for place, net in self.arrivals.items() if net})
         changes = self.arrivals.copy()
         for (source, target), count in zip(self.edges(), self.jumps.values(), strict=True):
             changes[source + 1] -= count

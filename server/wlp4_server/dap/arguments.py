@@ -11,6 +11,13 @@ _KINDS = {bool: "true or false", int: "an integer", str: "a string"}
 class RequestError(Exception):
     """The request cannot be met. The message tells the user why."""
 
+    code: str | None = None
+    """The protocol's own word for the cause, if it has one."""
+
+
+class NotStoppedError(RequestError):
+    code = "notStopped"
+
 
 class Arguments:
     def __init__(self, fields: object, name: str = "arguments") -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from wlp4_server.dap.arguments import Json
 from wlp4_server.dap.connection import present
-from wlp4_server.dap.coordinates import Coordinates, identity
+from wlp4_server.dap.coordinates import Coordinates, is_same_file
 from wlp4_server.dap.run import Run
 from wlp4_server.debugging.control.breakpoints import Request
 from wlp4_server.debugging.control.events import BreakpointKind
@@ -45,30 +45,32 @@ class WantedBreakpoints:
 
     def _place(self, group: Group, run: Run | None, coordinates: Coordinates) -> list[Json]:
         wanted = self._groups[group]
+
+        def unverified(number: int, message: str | None, reason: str = "failed") -> Json:
+            # Without a line, nvim-dap cannot tell which of a file's breakpoints is meant.
+            line = coordinates.line(int(wanted[number].where)) if group.file else None
+            return present(id=number, verified=False, line=line, message=message, reason=reason)
+
         if run is None:
-            return [_unverified(each, "The program is not loaded.", "pending") for each in wanted]
+            return [unverified(each, "The program is not loaded.", "pending") for each in wanted]
         if not run.is_debugged:
-            return [_unverified(each, "The program is run without debugging.") for each in wanted]
-        if group.file not in (None, identity(run.path)):
-            return [_unverified(each, "Another file is being debugged.") for each in wanted]
+            return [unverified(each, "The program is run without debugging.") for each in wanted]
+        if group.file and not is_same_file(group.file, run.path):
+            return [unverified(each, "Another file is being debugged.") for each in wanted]
         place = {
             "breakpoint": run.debugger.set_line_breakpoints,
             "function breakpoint": run.debugger.set_function_breakpoints,
             "instruction breakpoint": run.debugger.set_instruction_breakpoints,
             "data breakpoint": run.debugger.set_data_breakpoints,
         }[group.kind]
-        placed = []
+        placed, file = [], coordinates.source(run.path)
         for number, point in zip(wanted, place(wanted.values()), strict=True):
             self.ids[point.id] = number
-            source = coordinates.source(run.path) if point.line else None
+            source = file if point.line else None
             line = coordinates.line(point.line)
             placed.append(
                 present(id=number, verified=True, source=source, line=line)
                 if point.verified
-                else _unverified(number, point.message)
+                else unverified(number, point.message)
             )
         return placed
-
-
-def _unverified(number: int, message: str | None, reason: str = "failed") -> Json:
-    return present(id=number, verified=False, message=message, reason=reason)

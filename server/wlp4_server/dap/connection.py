@@ -66,13 +66,17 @@ class Connection:
     def respond(self, request: Request, body: Json | None) -> None:
         self._respond(request, success=True, body=body)
 
-    def refuse(self, request: Request, message: str, show_user: bool = False) -> None:
-        # Braces in a format name its variables, so the text goes in as one.
-        variables = {"reason": message}
-        error = {"id": 1, "format": "{reason}", "variables": variables, "showUser": show_user}
-        if "{" not in message:
-            error = {"id": 1, "format": message, "showUser": show_user}
-        self._respond(request, success=False, message=message, body={"error": error})
+    def refuse(
+        self, request: Request, text: str, show_user: bool = False, code: str | None = None
+    ) -> None:
+        # Braces in a format name its variables, so a brace goes in as one.
+        error = {
+            "id": 1,
+            "format": text.replace("{", "{_brace}"),
+            "variables": {"_brace": "{"},
+            "showUser": show_user,
+        }
+        self._respond(request, success=False, message=code or text, body={"error": error})
 
     def event(self, name: str, **body: object) -> None:
         self._send(present(type="event", event=name, body=present(**body)))

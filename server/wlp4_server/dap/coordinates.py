@@ -1,6 +1,7 @@
 """How the editor names places. Everywhere else, a file is a path and lines count from 1."""
 
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -45,7 +46,7 @@ def _read_name(path_or_uri: str, folder: str) -> str:
 
         parts = urlsplit(path_or_uri)
         host = "" if parts.netloc in ("", "localhost") else f"//{parts.netloc}"
-        path_or_uri = url2pathname(host + parts.path.replace("%3A", ":"))
+        path_or_uri = url2pathname(host + re.sub("%3[Aa]", ":", parts.path))
     if _is_uri(path_or_uri):
         return path_or_uri
     # Links stay as they are: the editor has the file open under this name.
@@ -53,8 +54,16 @@ def _read_name(path_or_uri: str, folder: str) -> str:
 
 
 def identity(name: str) -> str:
-    """The same for every name of one file."""
+    """The same for most names of one file, whether it exists or not."""
     return name if _is_uri(name) else os.path.normcase(os.path.realpath(name))
+
+
+def is_same_file(first: str, second: str) -> bool:
+    """On macOS, only the file system knows whether case matters."""
+    try:
+        return identity(first) == identity(second) or Path(first).samefile(second)
+    except OSError:
+        return False
 
 
 def _is_uri(name: str) -> bool:

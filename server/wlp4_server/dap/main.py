@@ -1,10 +1,11 @@
 """The `wlp4-dap` command."""
 
 import argparse
+import signal
 import sys
 
 from wlp4 import __version__
-from wlp4_server.framing import take_stdout
+from wlp4_server.framing import take_stdin, take_stdout
 
 
 def main() -> int:
@@ -14,6 +15,8 @@ def main() -> int:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     parser.parse_args()
+    # nvim-dap ends every session with this signal, and warns of any exit status but 0.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     if sys.stdin.isatty():
         print("wlp4-dap is meant to be started by an editor. Ctrl-C ends it.", file=sys.stderr)
     # Imported late: `--version` need not wait for the compiler.
@@ -21,8 +24,5 @@ def main() -> int:
     from wlp4_server.dap.requests import HANDLERS
     from wlp4_server.dap.session import Session
 
-    try:
-        Session(Connection(sys.stdin.fileno(), take_stdout()), HANDLERS).serve()
-    except KeyboardInterrupt:
-        return 130
+    Session(Connection(take_stdin(), take_stdout()), HANDLERS).serve()
     return 0

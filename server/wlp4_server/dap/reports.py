@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from wlp4_server.dap.arguments import Json
-from wlp4_server.dap.connection import Connection
 from wlp4_server.dap.run import Run
 from wlp4_server.debugging.control.events import Event
 
@@ -47,11 +45,6 @@ def end(session: "Session", run: Run, event: Event) -> None:
         session.output.say(f"wain returned {status}")
     session.connection.event("exited", exitCode=status)
     session.connection.event("terminated")
-
-
-def changed_breakpoints(connection: Connection, breakpoints: list[Json]) -> None:
-    for each in breakpoints:
-        connection.event("breakpoint", reason="changed", breakpoint=each)
 
 
 def _explain(session: "Session", run: Run, event: Event) -> None:

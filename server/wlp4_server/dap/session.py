@@ -7,10 +7,11 @@ for input, and requests are served from within that question.
 import logging
 import time
 from collections.abc import Callable, Mapping
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
+from wlp4.text.diagnostics import quoted
 from wlp4_server.dap import reports
-from wlp4_server.dap.arguments import Arguments, Json, RequestError
+from wlp4_server.dap.arguments import Arguments, Json, NotStoppedError, RequestError
 from wlp4_server.dap.breakpoints import WantedBreakpoints
 from wlp4_server.dap.connection import Connection
 from wlp4_server.dap.console import Output
@@ -28,6 +29,15 @@ _QUICK_MOVE_SECONDS = 0.05
 """A request that comes during a move this short is served after it, when it can be met."""
 
 
+class Abilities(NamedTuple):
+    """What the editor has said that it can take."""
+
+    types: bool = False
+    memory_references: bool = False
+    invalidated_event: bool = False
+    memory_event: bool = False
+
+
 class Session:
     def __init__(self, connection: Connection, handlers: Mapping[str, Handler]) -> None:
         self.connection = connection
@@ -35,7 +45,8 @@ class Session:
         self.coordinates = Coordinates()
         self.breakpoints = WantedBreakpoints()
         self.filters = {"fault"}
-        self.shows_types = False
+        self.abilities = Abilities()
+        self.is_initialized = False
         self.is_configured = False
         self.has_left = False
         self.launch = Arguments({})
@@ -45,7 +56,7 @@ class Session:
         self.standstill: Standstill | None = None
         self.wants_pause = False
         self.has_new_breakpoints = False
-        self.after_response: list[Callable[[], None]] = []
+        self._events: list[tuple[str, Json]] = []
         self._handlers = handlers
         self._moving: Run | None = None
         self._moved_at = 0.0
@@ -62,14 +73,20 @@ class Session:
         """Replace the run, unless the new one cannot be launched."""
         self.run = run = Run(launch, self.output, self._wait_for_input)
         self.launch, self.move, self.standstill = launch, None, None
-        changed = self.breakpoints.move_to(run, self.coordinates)
-        self.after_response.append(lambda: reports.changed_breakpoints(self.connection, changed))
+        for changed in self.breakpoints.move_to(run, self.coordinates):
+            self.tell_later("breakpoint", reason="changed", breakpoint=changed)
         if self.is_configured or not run.is_debugged:
             self.resume("start")
 
+    def tell_later(self, event: str, **body: object) -> None:
+        """Send an event once the present request has been answered."""
+        self._events.append((event, body))
+
     def stopped(self) -> Standstill:
         if self.standstill is None:
-            raise RequestError(f"The program is {'running' if self.move else 'not running'}.")
+            if self.move:
+                raise NotStoppedError("The program is running.")
+            raise RequestError("The program is not running.")
         return self.standstill
 
     def resume(self, move: Move) -> None:
@@ -89,18 +106,27 @@ class Session:
         if request is None:
             return
         try:
-            if request.command not in self._handlers:
-                raise RequestError(f"The request `{request.command}` is not supported.")
-            body = self._handlers[request.command](self, Arguments(request.arguments))
+            body = self._handler(request.command)(self, Arguments(request.arguments))
         except (RequestError, LaunchFailed, InspectionError) as error:
-            self.connection.refuse(request, str(error), request.command in ("launch", "restart"))
+            code = error.code if isinstance(error, RequestError) else None
+            show_user = request.command in ("launch", "restart")
+            self.connection.refuse(request, str(error), show_user, code)
         except Exception as error:
             logging.exception("%s failed", request.command)
             self.connection.refuse(request, f"The debugger failed: {error!r}")
         else:
             self.connection.respond(request, body)
-        while self.after_response:
-            self.after_response.pop(0)()
+        for name, fields in self._events:
+            self.connection.event(name, **fields)
+        self._events.clear()
+
+    def _handler(self, command: str) -> Handler:
+        if command not in self._handlers:
+            raise RequestError(f"The request {quoted(command)} is not supported.")
+        # An editor whose `initialize` was refused still says goodbye.
+        if not self.is_initialized and command not in ("initialize", "disconnect"):
+            raise RequestError("The first request must be `initialize`.")
+        return self._handlers[command]
 
     def _make_move(self, run: Run, move: Move) -> None:
         self._moving, self._moved_at = run, time.monotonic()

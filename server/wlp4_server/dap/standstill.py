@@ -17,13 +17,19 @@ class Standstill:
         self.run = run
         self.event = event
         self.step = run.timeline.machine.steps
+        self.memory_views: dict[str, int] = {}
+        """The references that the editor has read memory from, with their addresses."""
+        self._shows_runtime = shows_runtime
+        self._children: list[Children] = []
+        self.walk_afresh()
+
+    def walk_afresh(self) -> None:
         self._frames: list[Frame] = []
         self._deeper: Iterator[Frame] = (
             frame
-            for frame in run.debugger.frames()
-            if shows_runtime or not frame.routine.is_runtime
+            for frame in self.run.debugger.frames()
+            if self._shows_runtime or not frame.routine.is_runtime
         )
-        self._children: list[Children] = []
 
     def frames(self, most: int) -> list[Frame]:
         if most > len(self._frames):

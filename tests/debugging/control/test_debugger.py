@@ -1,12 +1,20 @@
 import io
+import os
 import random
 from itertools import islice
 
 import pytest
 
+from tests.program_generator import generate
+from wlp4.emulator.recording import calls
+from wlp4.emulator.recording import timeline as timeline_module
+from wlp4.mips.instructions import decode
+from wlp4_server.debugging.control import code_map
 from wlp4_server.debugging.control.breakpoints import Request
 from wlp4_server.debugging.control.debugger import Debugger
 from wlp4_server.debugging.control.loading import LaunchFailed
+from wlp4_server.debugging.inspection import allocations, layouts
+from wlp4_server.debugging.inspection import state as state_module
 
 FIB = """\
 int fib(int n) {
@@ -277,7 +285,7 @@ def test_a_bad_launch(tmp_path, text, args, message):
 
 
 @pytest.mark.parametrize("depth", [0, 1, 3])
-def test_scouting_stops_in_the_same_call_and_shows_nothing_beyond(depth):
+def test_a_step_over_recursion_stops_in_the_same_call_and_shows_nothing_beyond(depth):
     statement = "if (fib(n - 1) + fib(n - 2) > 0) { r = 1; } else {}"
     text = FIB.replace("r = fib(n - 1) + fib(n - 2);", statement)
     text = text.replace("return r;", "if (n > 11) { println(n); } else {} return r;")
@@ -291,3 +299,131 @@ def test_scouting_stops_in_the_same_call_and_shows_nothing_beyond(depth):
         output.getvalue().split()
         == {0: b"12 13 12 14 12 13", 1: b"12 13 12", 3: b""}[depth].split()
     )
+
+
+def history(debugger, most):
+    """By step: whether a line is entered there, and how many calls deep it is."""
+    machine, depth, seen = debugger.timeline.machine, 0, {}
+    while not machine.halted and len(seen) < most:
+        seen[machine.steps] = machine.pc in debugger._code.entries, depth
+        name, _, s, _, _ = decode(machine.memory[machine.pc // 4])
+        depth += (name == "jalr") - ((name, s) == ("jr", 31))
+        debugger.timeline.forward(1)
+    return seen
+
+
+@pytest.mark.parametrize("tier", ["never", "always"])
+@pytest.mark.parametrize("seed", range(int(os.environ.get("WLP4_STEP_SEEDS", "2"))))
+def test_steps_from_anywhere_agree_with_counting_calls(tier, seed, monkeypatch):
+    monkeypatch.setenv("WLP4_TRANSLATE", tier)
+    monkeypatch.setattr(calls, "_SHORTEST_STRETCH", 30)
+    spinning = LOOPS.replace("down(2)", "down(300)")
+    text, args = [(FIB, (9, 1)), (spinning, (3, 0))][seed] if seed < 2 else generate(seed, 4)[:2]
+    seen = history(debug(text, *args), 8000)
+    debugger, chance, first = debug(text, *args), random.Random(seed), min(seen)
+    timeline = debugger.timeline
+    while timeline.machine.steps < max(seen):
+        timeline.forward(chance.randrange(1, 150))
+    for origin in chance.choices(range(first + 1, max(seen)), k=25):
+        lowest = seen[origin][1]
+        for expected in range(origin - 1, first - 1, -1):
+            is_entry, depth = seen[expected]
+            if is_entry and depth <= lowest:
+                break
+            lowest = min(lowest, depth)
+        timeline.seek(origin)
+        debugger.resume("back")
+        assert timeline.machine.steps == expected
+        own = seen[expected][1]
+        later = (step for step in seen if step > expected)
+        ends = (step for step in later if seen[step] == (True, own) or seen[step][1] < own)
+        if end := next(ends, None):
+            debugger.resume("over")
+            assert timeline.machine.steps == end
+            visit(debugger, "instruction", "instruction back")
+
+
+@pytest.mark.parametrize(
+    ("text", "args", "line"),
+    [(FIB, (23, 1), 12), (LOOPS.replace("down(2)", "down(250000)"), (1, 0), 10)],
+    ids=["recursion", "a loop with no frame"],
+)
+def test_a_long_call_is_not_replayed_to_step_back_over_it(text, args, line, monkeypatch):
+    monkeypatch.setenv("WLP4_TRANSLATE", "never")
+    monkeypatch.setattr(timeline_module, "CHECKPOINT_SECONDS", 60)
+    debugger = debug(text, *args, lines=[Request(line)])
+    timeline, machine = debugger.timeline, debugger.timeline.machine
+    while timeline.forward(100_000, debugger._breakpoints.traps).reason == "steps":
+        timeline.checkpoints.save()
+    length = machine.steps
+    assert visit(debugger, "back") == [[11 if text is FIB else 7]]
+    replayed = machine.steps + machine.undone_steps - length
+    assert replayed < 300_000 < length // 5
+
+
+def test_a_procedure_is_read_once_however_many_conditions_are_in_it(monkeypatch):
+    read = []
+    monkeypatch.setattr(
+        layouts, "frame_shapes", lambda *a, f=layouts.frame_shapes: read.append(a) or f(*a)
+    )
+    monkeypatch.setattr(state_module, "walk_stack", lambda *_: (read.append(_) for _ in "x"))
+    lines = [Request(line, "a == 0") for line in range(2, 52)]
+    text = "int wain(int a, int b) {\n" + "a = a + 1;\n" * 50 + "return a; }"
+    assert debug(text, 1, 1, lines=lines).resume("continue").return_value == 51
+    assert len(read) == 1
+
+
+def test_the_jumps_out_of_nested_blocks_are_followed_once(monkeypatch):
+    followed, follow = [], code_map._jump_from
+    monkeypatch.setattr(code_map, "_jump_from", lambda *a: followed.append(a) or follow(*a))
+    body = "if (a > 0) {\n" * 100 + "} else { a = 0; }\n" * 100
+    debugger = debug(f"int wain(int a, int b) {{\n{body}return a; }}", 1, 1)
+    assert len(followed) < 3 * len(debugger.program.words)
+
+
+def test_a_data_breakpoint_ends_with_a_frame_too_large_for_an_offset():
+    locals_ = "".join(f"int v{n} = 0; " for n in range(8200))
+    text = f"int f(int n) {{ {locals_}int m = 0;\nm = n; return m; }}\n"
+    debugger = debug(text + "int wain(int a, int b) { return f(a) + f(b); }", 5, 6)
+    debugger.set_line_breakpoints([Request(2)])
+    debugger.resume("continue")
+    debugger.set_line_breakpoints([])
+    address = debugger.inspector.evaluate("m", next(debugger.frames())).address
+    debugger.set_data_breakpoints([Request(address)])
+    assert values_at_stops(debugger, "m") == [5]
+
+
+REALLOCATING = """\
+int wain(int a, int b) {
+  int* p = NULL;
+  while (a > 0) {
+    p = new int[a];
+    delete [] p;
+    a = a - 1;
+  }
+  return 0;
+}
+"""
+
+
+def shown(debugger, text="p"):
+    return debugger.inspector.evaluate(text, next(debugger.frames())).value.partition("(")[2][:-1]
+
+
+def test_a_block_has_the_length_that_was_asked_for_at_any_time():
+    debugger = debug(REALLOCATING, 3, 0, lines=[Request(5)])
+    moves = ["continue"] * 3 + ["reverse-continue"] * 2
+    lengths = [(debugger.resume(how), shown(debugger))[1] for how in moves]
+    assert lengths == [f"a block of {length}" for length in (3, 2, 1, 2, 3)]
+    debugger.inspector.set_expression("a", "2", next(debugger.frames()))
+    debugger.resume("continue")
+    pointer, past = (debugger.inspector.evaluate(p, next(debugger.frames())) for p in ("p", "p+2"))
+    assert (pointer.children.count, past.value) == (1, "past the end of a block of 1")
+
+
+def test_after_too_many_blocks_to_note_only_the_room_is_claimed(monkeypatch):
+    monkeypatch.setattr(allocations, "MOST_NOTED", 2)
+    debugger = debug(REALLOCATING, 3, 0, lines=[Request(5, "a != 2")])
+    moves = "continue", "continue", "reverse-continue"
+    lengths = [(debugger.resume(how), shown(debugger))[1] for how in moves]
+    assert lengths == ["a block of 3", "a block with room for 3", "a block of 3"]

@@ -3,7 +3,7 @@
 from wlp4_server.dap.arguments import Arguments, Json, RequestError
 from wlp4_server.dap.coordinates import Coordinates
 from wlp4_server.dap.reports import THREAD
-from wlp4_server.dap.session import Handler, Session
+from wlp4_server.dap.session import Abilities, Handler, Session
 
 _CAPABILITIES: Json = {
     "exceptionBreakpointFilters": [
@@ -42,13 +42,21 @@ _CAPABILITIES: Json = {
 
 
 def initialize(session: Session, arguments: Arguments) -> Json:
+    if session.is_initialized:
+        raise RequestError("`initialize` may be sent only once.")
     session.coordinates = Coordinates(
         first_line=int(arguments.get("linesStartAt1", bool, True)),
         first_column=int(arguments.get("columnsStartAt1", bool, True)),
         uses_uris=arguments.get("pathFormat", str) == "uri",
     )
-    session.shows_types = arguments.get("supportsVariableType", bool, False)
-    session.after_response.append(lambda: session.connection.event("initialized"))
+    session.abilities = Abilities(
+        types=arguments.get("supportsVariableType", bool, False),
+        memory_references=arguments.get("supportsMemoryReferences", bool, False),
+        invalidated_event=arguments.get("supportsInvalidatedEvent", bool, False),
+        memory_event=arguments.get("supportsMemoryEvent", bool, False),
+    )
+    session.is_initialized = True
+    session.tell_later("initialized")
     return _CAPABILITIES
 
 
@@ -56,6 +64,8 @@ def launch(session: Session, arguments: Arguments) -> None:
     if session.run:
         raise RequestError("A program has been launched already.")
     session.load(arguments)
+    # Until the program first stops, nvim-dap has no other way to learn of a thread to pause.
+    session.tell_later("thread", reason="started", threadId=THREAD)
 
 
 def configuration_done(session: Session, _: Arguments) -> None:
@@ -67,20 +77,17 @@ def configuration_done(session: Session, _: Arguments) -> None:
 
 
 def restart(session: Session, arguments: Arguments) -> None:
-    latest = arguments.nested("arguments")
-    if not latest.fields:
-        latest = session.launch
-    session.load(latest)
+    # nvim-dap sends the launch settings as the arguments themselves, and not inside them.
+    latest = arguments if "program" in arguments.fields else arguments.nested("arguments")
+    session.load(latest if latest.fields else session.launch)
     session.output.catch_up(final=True)
-    session.after_response.append(
-        lambda: session.connection.event("continued", threadId=THREAD, allThreadsContinued=True)
-    )
+    session.tell_later("continued", threadId=THREAD, allThreadsContinued=True)
 
 
 def terminate(session: Session, _: Arguments) -> None:
     session.end()
     session.output.catch_up(final=True)
-    session.after_response.append(lambda: session.connection.event("terminated"))
+    session.tell_later("terminated")
 
 
 def disconnect(session: Session, _: Arguments) -> None:

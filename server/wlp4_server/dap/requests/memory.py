@@ -12,7 +12,9 @@ _MOST_INSTRUCTIONS = 100_000
 
 
 def read_memory(session: Session, arguments: Arguments) -> Json:
-    machine = session.stopped().run.timeline.machine
+    stopped, reference = session.stopped(), arguments.need("memoryReference", str)
+    stopped.memory_views[reference] = arguments.address("memoryReference")
+    machine = stopped.run.timeline.machine
     read = memory.read_memory(machine, _address(arguments), arguments.count("count"))
     return {
         "address": f"{read.address:#010x}",

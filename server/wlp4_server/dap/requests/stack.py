@@ -18,7 +18,7 @@ def stack_trace(session: Session, arguments: Arguments) -> Json:
     start = arguments.count("startFrame", 0)
     end = start + min(arguments.count("levels", 0) or _MOST_FRAMES, _MOST_FRAMES)
     # The protocol lets the total grow from one answer to the next, so the walk can stop early.
-    frames = stopped.frames(max(end, _MOST_FRAMES) + 1)
+    frames = stopped.frames(end + _MOST_FRAMES)
     source = session.coordinates.source(stopped.run.path)
     shown = [
         _frame(session, source, number, frame)

@@ -1,5 +1,7 @@
 """Scopes, variables and expressions."""
 
+from wlp4.backend.registers import RETURN_ADDRESS, STACK
+from wlp4.mips.instructions import WORD_SIZE
 from wlp4_server.dap.arguments import Arguments, Json
 from wlp4_server.dap.connection import present
 from wlp4_server.dap.session import Handler, Session
@@ -7,7 +9,7 @@ from wlp4_server.dap.standstill import Standstill
 from wlp4_server.debugging.inspection.model import Children, Variable
 
 _MOST_ROWS = 10_000
-"""In one answer, since some editors do not ask a page at a time."""
+"""Of an array, in one answer, since some editors do not ask a page at a time."""
 
 
 def scopes(session: Session, arguments: Arguments) -> Json:
@@ -27,11 +29,17 @@ def variables(session: Session, arguments: Arguments) -> Json:
     children = stopped.children(arguments.need("variablesReference", int))
     if arguments.get("filter", str) == ("named" if children.is_indexed else "indexed"):
         return {"variables": []}
-    count = min(arguments.count("count", 0) or _MOST_ROWS, _MOST_ROWS)
+    start, count = arguments.count("start", 0), arguments.count("count", 0)
+    if children.is_indexed and not 0 < count <= _MOST_ROWS:
+        rows = children.page(start, _MOST_ROWS)
+        if (rest := children.after(start + _MOST_ROWS)).count:
+            rows.append(Variable("…", f"{rest.count:,} more", children=rest))
+    else:
+        rows = children.page(start, count)
     return {
         "variables": [
             present(name=row.name, evaluateName=row.expression) | _value(session, row)
-            for row in children.page(arguments.count("start", 0), count)
+            for row in rows
         ]
     }
 
@@ -51,20 +59,35 @@ def set_variable(session: Session, arguments: Arguments) -> Json:
     stopped = session.stopped()
     parent = stopped.children(arguments.need("variablesReference", int))
     name, text = arguments.need("name", str), arguments.need("value", str)
-    return _value(session, stopped.run.inspector.set_variable(parent, name, text))
+    return _changed(session, stopped.run.inspector.set_variable(parent, name, text))
 
 
 def set_expression(session: Session, arguments: Arguments) -> Json:
     stopped = session.stopped()
     frame = stopped.frame(arguments.get("frameId", int))
     place, text = arguments.need("expression", str), arguments.need("value", str)
-    return _value(session, stopped.run.inspector.set_expression(place, text, frame))
+    return _changed(session, stopped.run.inspector.set_expression(place, text, frame))
+
+
+def _changed(session: Session, variable: Variable) -> Json:
+    """One word may be shown in many places: as a variable, through a pointer, and in the stack."""
+    moves_frames = variable.register in (STACK, RETURN_ADDRESS)
+    session.stopped().walk_afresh()
+    if session.abilities.invalidated_event:
+        session.tell_later("invalidated", areas=["all" if moves_frames else "variables"])
+    if session.abilities.memory_event and variable.address is not None:
+        # An editor does not compare addresses, so each of its views is told in its own terms.
+        for reference, start in session.stopped().memory_views.items():
+            offset = variable.address - start
+            session.tell_later("memory", memoryReference=reference, offset=offset, count=WORD_SIZE)
+    return _value(session, variable)
 
 
 def _value(session: Session, variable: Variable, field: str = "value") -> Json:
+    memory = variable.memory if session.abilities.memory_references else None
     details = present(
-        type=variable.type if variable.type and session.shows_types else None,
-        memoryReference=None if variable.memory is None else f"{variable.memory:#010x}",
+        type=variable.type if variable.type and session.abilities.types else None,
+        memoryReference=None if memory is None else f"{memory:#010x}",
         presentationHint={"attributes": ["readOnly"]} if variable.read_only else None,
     )
     return {field: variable.value} | details | _inside(session.stopped(), variable.children)

@@ -6,6 +6,7 @@ from typing import BinaryIO
 
 from wlp4.backend.call_stack import Frame
 from wlp4.backend.runtime import DEFAULT_HEAP
+from wlp4.cli.collector import collector_paused
 from wlp4.emulator.console import Sink
 from wlp4.emulator.machine import is_word
 from wlp4.emulator.recording.timeline import Interrupted, Timeline
@@ -36,6 +37,7 @@ class Debugger:
     Each `set_..._breakpoints` replaces all of its kind, and answers in the order of its requests.
     """
 
+    @collector_paused()
     def __init__(
         self,
         path: str,

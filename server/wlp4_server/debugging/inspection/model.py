@@ -1,7 +1,7 @@
 """What the debugger shows, as plain data. All of it is stale once the program moves on."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from wlp4.backend.call_stack import Frame
@@ -27,6 +27,20 @@ class Children:
     def page(self, start: int = 0, count: int | None = None) -> list["Variable"]:
         """With no `count`, or 0, every row from `start` on."""
         return [self.row(index) for index in range(self.count)[max(start, 0) :][: count or None]]
+
+    def after(self, skipped: int) -> "Children":
+        """The rows that follow the first few."""
+
+        def position_of(name: str) -> int | None:
+            position = self.position_of(name) if self.position_of else None
+            return None if position is None else position - skipped
+
+        return replace(
+            self,
+            count=max(self.count - skipped, 0),
+            row=lambda index: self.row(skipped + index),
+            position_of=self.position_of and position_of,
+        )
 
     def named(self, name: str) -> "Variable":
         positions: Sequence[int] = range(self.count)

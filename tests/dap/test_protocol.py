@@ -1,0 +1,118 @@
+"""What the protocol's text asks of an adapter, and the habits of real editors."""
+
+import signal
+import sys
+import urllib.request
+
+import pytest
+
+from tests.dap.programs import BLOCK, COUNT, FACTORIAL
+from wlp4_server.dap.coordinates import read_name
+
+
+def kinds(editor):
+    return [message.get("event") or f"{message['command']} answered" for message in editor.log]
+
+
+def test_initialize_comes_first_and_once(connect):
+    editor = connect(initializes=False)
+    assert "first request" in editor.refusal("launch", program=editor.save(COUNT), args=[1, 2])
+    assert "true or false" in editor.refusal("initialize", linesStartAt1=1)
+    editor.ask("initialize")
+    assert "only once" in editor.refusal("initialize")
+    assert kinds(editor)[2:] == ["initialize answered", "initialized", "initialize answered"]
+
+
+def test_each_response_comes_before_the_events_that_it_causes(editor):
+    editor.start(FACTORIAL, stopOnEntry=True)
+    editor.event("stopped")
+    for command in "next", "restart":
+        editor.ask(command)
+        editor.event("stopped")
+    editor.ask("terminate")
+    editor.event("terminated")
+    assert kinds(editor)[2:] == [
+        *("launch answered", "thread", "setBreakpoints answered"),
+        *("setExceptionBreakpoints answered", "configurationDone answered", "stopped"),
+        *("next answered", "stopped", "restart answered", "continued", "stopped"),
+        *("terminate answered", "terminated"),
+    ]
+
+
+def test_a_request_that_needs_a_stop_says_so_in_the_protocols_word(editor):
+    editor.start(COUNT.replace("i + 1", "i + 2"))
+    assert editor.response(editor.send("stackTrace", threadId=1))["message"] == "notStopped"
+
+
+def test_braces_in_an_error_are_not_taken_for_variables(editor):
+    assert "`{_brace}{x}`" in editor.refusal("{_brace}{x}")
+
+
+@pytest.mark.parametrize(
+    ("ability", "field"),
+    [("supportsVariableType", "type"), ("supportsMemoryReferences", "memoryReference")],
+)
+@pytest.mark.parametrize("announced", [True, False])
+def test_a_field_goes_only_to_an_editor_that_takes_it(connect, ability, field, announced):
+    editor = connect(**{ability: announced})
+    editor.start(COUNT, stopOnEntry=True)
+    editor.stop()
+    assert (field in editor.children(editor.scopes()[0])["a"]) == announced
+
+
+@pytest.mark.parametrize("announced", [True, False])
+def test_a_new_value_refreshes_the_views_of_an_editor_that_can_be_told(connect, announced):
+    editor = connect(supportsInvalidatedEvent=announced, supportsMemoryEvent=announced)
+    editor.start(BLOCK, 5)
+    editor.stop()
+    block = editor.ask("dataBreakpointInfo", name="*p")["dataId"]
+    editor.ask("readMemory", memoryReference=block, count=64)
+    editor.ask("setExpression", expression="p[2]", value="1")
+    editor.ask("threads")
+    assert [message["body"] for message in editor.log if "event" in message][3:] == announced * [
+        {"areas": ["variables"]},
+        {"memoryReference": block, "offset": 8, "count": 4},
+    ]
+
+
+def test_the_stack_follows_a_new_return_address(editor):
+    editor.start("int f() {\nreturn 1; }\nint wain(int a, int b) { return f(); }", 2)
+    editor.stop()
+    assert len(editor.frames()) == 2
+    editor.ask("setExpression", expression="$31", value="0")
+    assert len(editor.frames()) == 1
+
+
+def test_a_breakpoint_that_cannot_be_set_keeps_its_line(editor):
+    [placed] = editor.start(COUNT, 99)
+    assert (placed["verified"], placed["line"]) == (False, 99)
+
+
+def test_restart_with_the_settings_where_neovim_puts_them(editor):
+    editor.start(COUNT, args=[5, 0])
+    editor.finish()
+    editor.ask("restart", program=str(editor.path), args=[6, 0])
+    assert editor.finish() == 6
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signal to send")
+def test_neovims_parting_signal_leaves_no_exit_status_to_warn_of(connect):
+    editor = connect(status=-signal.SIGINT)
+    editor.process.send_signal(signal.SIGINT)
+    assert editor.process.wait(10) == -signal.SIGINT
+
+
+def test_breakpoints_are_set_under_any_name_that_the_file_system_gives_the_file(editor):
+    editor.start(FACTORIAL, stopOnEntry=True)
+    other_name = editor.folder / "other.wlp4"
+    other_name.hardlink_to(editor.path)
+    editor.path = other_name
+    assert editor.break_at(12)[0]["verified"]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("colon", [":", "%3A", "%3a"])
+def test_a_drive_in_a_uri(monkeypatch, colon):
+    nturl2path = pytest.importorskip("nturl2path")
+    monkeypatch.setattr(urllib.request, "url2pathname", nturl2path.url2pathname)
+    assert read_name(f"file:///c{colon}/a%20b.wlp4").upper().endswith("C:\\A B.WLP4")
