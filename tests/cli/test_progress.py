@@ -5,7 +5,7 @@ from itertools import count
 import pytest
 
 from wlp4.cli.progress import ProgressLine
-from wlp4.cli.running import Streams
+from wlp4.cli.running.streams import Streams
 
 SPIN = "int wain(int a, int b) {{ {} while (a < 100000) {{ a = a + 1; }} return 7; }}"
 

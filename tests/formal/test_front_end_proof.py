@@ -11,10 +11,9 @@ from functools import cache
 
 import pytest
 
+from tests.formal.automata.scanners import munched, token_dfa
 from tests.shared_data import corpus_bytes, corpus_expectations, needs_corpus
 from tests.slips import with_slip
-from wlp4.formal.automata.munch import maximal_munch
-from wlp4.formal.automata.rules import token_dfa
 from wlp4.formal.grammars.grammar import Grammar, Rule
 from wlp4.formal.lr.construction import construct
 from wlp4.formal.lr.parser import parse
@@ -83,7 +82,7 @@ def formal_verdict(text):
     dialect = dialect_of(text)
     dfa, table = definition(dialect)
     # Anything beyond ASCII is, like `@`, allowed only in a comment.
-    lexemes, stuck = maximal_munch(dfa, text.encode("ascii", "replace").decode().replace("?", "@"))
+    lexemes, stuck = munched(dfa, text.encode("ascii", "replace").decode().replace("?", "@"))
     tokens = [(kind, text[start:end]) for kind, start, end in lexemes if kind != "SPACE"]
     too_large = any(kind == "NUM" and int(word) > LARGEST_NUMBER[dialect] for kind, word in tokens)
     if stuck is not None or too_large:
@@ -94,12 +93,11 @@ def formal_verdict(text):
 
 def strict_verdict(text):
     try:
-        scanned = munch(text)
+        tokens = [(course_kind(token), token.text) for token in munch(text).tokens]
     except StageError:
         return None, None
-    tokens = [(course_kind(token), token.text) for token in scanned.tokens]
     try:
-        parse_tokens(scanned)
+        parse_tokens(munch(text))
     except StageError as error:
         return tokens, error.at
     return tokens, None

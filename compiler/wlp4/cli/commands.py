@@ -10,7 +10,7 @@ from wlp4.cli.status import CommandError, Status
 # here. Only the module of the command that was asked for is imported.
 COMMANDS = {
     "check": ("check", "report the errors in programs"),
-    "run": ("run", "compile a program and run it in the MIPS emulator"),
+    "run": ("running.run", "compile a program and run it in the MIPS emulator"),
     "build": ("build", "compile a program to MIPS machine code, assembly or MERL"),
     "fmt": ("fmt", "lay programs out in one style"),
     "scan": ("stages", "write a program's tokens, as wlp4scan does"),
@@ -20,9 +20,9 @@ COMMANDS = {
     "link": ("objects", "link MERL files"),
     "merl": ("objects", "relocate a MERL file to an address"),
     "disasm": ("objects", "turn machine code or MERL back into assembly"),
-    "emu": ("emu", "run machine code as the course's emulators do"),
-    "dfa": ("dfa", "run, build, minimise and compare automata"),
-    "grammar": ("grammar", "analyse grammars, build their tables and parse with them"),
+    "emu": ("running.emu", "run machine code as the course's emulators do"),
+    "dfa": ("dfa.commands", "run, build, minimise and compare automata"),
+    "grammar": ("grammar.commands", "analyse grammars, build their tables and parse with them"),
     "runtime": ("runtime", "write print.merl, alloc.merl and gc.merl"),
     "shims": ("shims", "write launchers under the names of the course's tools"),
     "completion": ("completion", "write a shell's script for tab completion"),

@@ -2,12 +2,15 @@
 
 import sys
 from collections.abc import Iterable, Sequence
-from typing import TextIO
+from typing import TextIO, TypeVar
 
+from wlp4.cli.sources import Source
 from wlp4.cli.status import CommandError, Status
 from wlp4.cli.terminal import BOLD, CYAN, RED, YELLOW, counted, paint, printable, width
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import Diagnostic, Span
+
+T = TypeVar("T")
 
 _COLOURS = {"warning": YELLOW, "note": CYAN}
 _TAB_SIZE = 4
@@ -31,6 +34,18 @@ def refusal(
     """Show the errors on stderr, and give what ends the command because of them."""
     print_diagnostics(name, buffer, errors, sys.stderr)
     return CommandError(f"{prefix}{name} has {counted(len(errors), 'error')}", Status.INVALID_INPUT)
+
+
+def accepted(
+    source: Source, content: T | None, diagnostics: Sequence[Diagnostic], prefix: str = ""
+) -> T:
+    """What a reader made of the file, once its warnings are shown; or else a refusal."""
+    buffer = Buffer(source.file.text)
+    errors = [each for each in diagnostics if each.severity == "error"]
+    if content is None or errors:
+        raise refusal(source.name, buffer, errors, prefix)
+    print_diagnostics(source.name, buffer, diagnostics, sys.stderr)
+    return content
 
 
 def heading(place: str, kind: str, message: str, stream: TextIO) -> str:

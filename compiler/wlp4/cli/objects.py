@@ -14,7 +14,7 @@ from wlp4.cli.sources import (
     save,
     shown_name,
 )
-from wlp4.cli.status import COURSE_PREFIX, CommandError, Status, invalid
+from wlp4.cli.status import COURSE_PREFIX, CommandError, Status, invalid, without_course_word
 from wlp4.cli.terminal import say
 from wlp4.mips.binary import damage
 from wlp4.mips.disassembler_listing import list_binary
@@ -124,8 +124,6 @@ def _read_binary(path: str) -> bytes:
     if path == STANDARD_STREAM and sys.stdin.isatty():
         raise CommandError("the input is binary, and cannot be typed: name a FILE")
     data = read_bytes(path, MEMORY_SIZE)
-    if len(data) > MEMORY_SIZE:
-        raise invalid(f"{name} is larger than the machine's memory of {MEMORY_SIZE:,} bytes")
     if cause := damage(data):
         raise invalid(f"{name}: {cause}")
     return data
@@ -138,5 +136,4 @@ def _check_output(out: str, inputs: list[str], *, is_binary: bool = True) -> Non
 
 
 def _warn(message: str) -> None:
-    # Course scripts take that word for failure, even in the name of a file or a label.
-    say(f"wlp4: warning: {message.replace('ERROR', 'Error')}")
+    say(f"wlp4: warning: {without_course_word(message)}")

@@ -5,7 +5,7 @@ import shutil
 import subprocess
 
 from wlp4.cli.arguments import add_output
-from wlp4.cli.sources import save
+from wlp4.cli.sources import protect_inputs, save
 from wlp4.cli.status import CommandError
 from wlp4.cli.terminal import say
 from wlp4.formal.pictures.graph import CUT_NOTE, Graph, to_dot
@@ -23,8 +23,9 @@ def add_picture_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def write_picture(graph: Graph, arguments: argparse.Namespace) -> None:
+def write_picture(graph: Graph, arguments: argparse.Namespace, inputs: list[str]) -> None:
     """`arguments` holds those of `add_picture_arguments`."""
+    protect_inputs(arguments.out, inputs)
     name = arguments.out.lower()
     if not arguments.format and name.endswith((".png", ".pdf", ".jpg", ".jpeg")):
         raise CommandError(f"cannot write {arguments.out}: a picture is .svg or .dot")

@@ -7,8 +7,7 @@ from contextlib import contextmanager
 from wlp4.cli.documents import valid_document
 from wlp4.cli.excerpts import print_diagnostics
 from wlp4.cli.sources import Source, read_source
-from wlp4.cli.status import COURSE_PREFIX, CommandError, Status, invalid
-from wlp4.cli.terminal import say
+from wlp4.cli.status import COURSE_PREFIX, CommandError, RejectedError, Status, invalid
 from wlp4.semantics.document import Document
 from wlp4.syntax.course_files import check_annotations, form_of, source_of
 from wlp4.syntax.course_tokens import StageError
@@ -18,11 +17,6 @@ from wlp4.text.files import TextFile
 from wlp4.text.limits import MAX_SOURCE_SIZE, MAX_STAGE_SIZE
 
 _SHOWN_AFTER_ERROR = 1000
-
-
-class _AtTokenError(CommandError):
-    def report(self) -> None:
-        say(str(self))  # Scripts look for `ERROR at k` as a whole line.
 
 
 @contextmanager
@@ -36,7 +30,7 @@ def stage_input(path: str) -> Iterator[Source]:
         shown = source.file.text[: error.diagnostic.span.start + _SHOWN_AFTER_ERROR]
         print_diagnostics(source.name, Buffer(shown), [error.diagnostic], sys.stderr)
         if error.at is not None:
-            raise _AtTokenError(f"ERROR at {error.at}", Status.INVALID_INPUT) from None
+            raise RejectedError(error.at) from None
         raise invalid(f"{source.name} is not valid") from None
     except CommandError as error:
         if error.status != Status.INVALID_INPUT:

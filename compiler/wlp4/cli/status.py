@@ -1,5 +1,6 @@
 """How a command ends."""
 
+import sys
 from enum import IntEnum
 
 from wlp4.cli.terminal import say
@@ -30,6 +31,25 @@ class CommandError(Exception):
 
     def report(self) -> None:
         say(f"wlp4: {self}")
+
+
+class RejectedError(CommandError):
+    """A parser cannot go on at the token `position`, counted from 1."""
+
+    def __init__(self, position: int, reason: str = "") -> None:
+        super().__init__(reason, Status.INVALID_INPUT)
+        self.position = position
+
+    def report(self) -> None:
+        sys.stdout.flush()
+        if str(self):
+            super().report()
+        say(f"ERROR at {self.position}")  # Scripts look for it as a whole line.
+
+
+def without_course_word(message: str) -> str:
+    """For what is no refusal: a file or a label may have that word in its name."""
+    return message.replace("ERROR", "Error")
 
 
 def invalid(message: str) -> CommandError:

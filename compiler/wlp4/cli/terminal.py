@@ -28,12 +28,16 @@ def printable(text: str, stream: TextIO) -> str:
     """`text` with escapes for control characters, and for those that `stream` cannot encode."""
     if not text.isprintable():
         text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    if text.isascii():
+        return text
     encoding = stream.encoding or "utf-8"
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def width(text: str) -> int:
     """The columns that printable text takes."""
+    if text.isascii():
+        return len(text)
     return sum(
         2 if unicodedata.east_asian_width(c) in "WF" else 1
         for c in text

@@ -1,7 +1,7 @@
 """Automata and grammar files as lines of words."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -9,10 +9,17 @@ from wlp4.formal.limits import MAX_WORDS
 from wlp4.text.buffer import LINE_BREAK
 from wlp4.text.diagnostics import Diagnostic, Span
 
+EMPTY = ".EMPTY"
+"""How the sectioned forms write the empty string."""
+
 WORD = re.compile(r"[^\s\ufeff]+")  # Files that were joined have byte order marks inside.
 _WORD_OR_BREAK = re.compile(f"{WORD.pattern}|{LINE_BREAK.pattern}")
 _NUMBER = re.compile(r"[0-9]+")
 _MOST_DIGITS = 18
+
+
+class UnwritableError(ValueError):
+    """A form of file cannot say what is to be written. The message is for users."""
 
 
 class Word(NamedTuple):
@@ -53,3 +60,12 @@ def is_number(text: str) -> bool:
 def value_of(text: str) -> int | None:
     """None unless `text` is a number that could count something."""
     return int(text) if is_number(text) and len(text) <= _MOST_DIGITS else None
+
+
+def with_count(items: Sequence[str]) -> list[str]:
+    """The lines of a list in a counted form."""
+    return [str(len(items)), *items]
+
+
+def text_of(lines: Iterable[str]) -> str:
+    return "".join(f"{line}\n" for line in lines)

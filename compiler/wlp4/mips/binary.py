@@ -2,7 +2,7 @@
 
 import codecs
 
-from wlp4.mips.instructions import WORD_SIZE
+from wlp4.mips.instructions import MEMORY_SIZE, WORD_SIZE
 
 _REPLACEMENT = "\ufffd".encode()
 _REDIRECTED = (
@@ -13,6 +13,8 @@ _REDIRECTED = (
 
 def damage(data: bytes) -> str | None:
     """Why `data` cannot be machine code or MERL, if it cannot."""
+    if len(data) > MEMORY_SIZE:
+        return f"it is larger than the machine's memory of {MEMORY_SIZE:,} bytes"
     left_over = len(data) % WORD_SIZE
     # PowerShell decodes a command's output, and writes it as lines: in UTF-16 or, later, UTF-8.
     if data.startswith(codecs.BOM_UTF16_LE) and data.endswith("\r\n".encode("utf-16-le")):

@@ -4,15 +4,14 @@ import re
 
 import pytest
 
+from tests.formal.automata.scanners import munched, token_dfa
 from wlp4.formal.automata.dfa import Dfa
 from wlp4.formal.automata.equivalence import shortest_difference
 from wlp4.formal.automata.minimise import equivalent_states, minimise
-from wlp4.formal.automata.munch import maximal_munch
 from wlp4.formal.automata.nfa import thompson
 from wlp4.formal.automata.regex import RegexError, parse_regex
-from wlp4.formal.automata.rules import token_dfa
 from wlp4.formal.automata.subsets import determinise
-from wlp4.formal.limits import MAX_STATES, TooManyStatesError
+from wlp4.formal.limits import MAX_STATES, TooLargeError
 
 STRINGS = ["".join(s) for n in range(5) for s in itertools.product("1ab", repeat=n)]
 
@@ -68,7 +67,7 @@ def test_minimisation_keeps_kinds_apart():
 def test_longest_match_then_priority():
     rules = {"IF": "if", "ASSIGN": "=", "LT": "<", "LE": "<=", "ID": "[a-zA-Z]+", "SPACE": " "}
     text = "if ifff<=xyz< =i"
-    tokens, failed = maximal_munch(token_dfa(rules.items()), text)
+    tokens, failed = munched(token_dfa(rules.items()), text)
     shown = " ".join(f"{kind}({text[a:b]})" for kind, a, b in tokens if kind != "SPACE")
     assert (shown, failed) == ("IF(if) ID(ifff) LE(<=) ID(xyz) LT(<) ASSIGN(=) ID(i)", None)
 
@@ -86,7 +85,7 @@ def test_longest_match_then_priority():
 )
 def test_both_munches(pattern, text, full, simple):
     for simplified, expected in ((False, full), (True, simple)):
-        tokens, failed = maximal_munch(dfa_of(pattern), text, simplified=simplified)
+        tokens, failed = munched(dfa_of(pattern), text, simplified=simplified)
         assert (" ".join(text[a:b] for _, a, b in tokens), failed) == expected
 
 
@@ -99,7 +98,7 @@ def test_backing_up_reads_each_symbol_a_few_times():
             return super().__getitem__(at)
 
     text = Watched("a" * 1000)
-    assert len(maximal_munch(dfa_of("a|a*b"), text)[0]) == 1000
+    assert len(munched(dfa_of("a|a*b"), text)[0]) == 1000
     assert text.reads < 10_000
 
 
@@ -135,7 +134,7 @@ def test_munch_agrees_with_python():
         ]:
             tokens.append(found[0])
             at = found[0][2]
-        assert maximal_munch(token_dfa(rules), text) == (tokens, at if text[at:] else None)
+        assert munched(token_dfa(rules), text) == (tokens, at if text[at:] else None)
 
 
 def test_blocks_are_the_states_that_no_string_tells_apart():
@@ -170,7 +169,7 @@ def test_blocks_are_the_states_that_no_string_tells_apart():
     ids=range(5),
 )
 def test_a_blow_up_is_stopped(pattern, message):
-    with pytest.raises(TooManyStatesError, match=message):
+    with pytest.raises(TooLargeError, match=message):
         dfa_of(pattern)
 
 

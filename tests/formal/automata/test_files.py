@@ -3,10 +3,11 @@ import re
 
 import pytest
 
+from tests.formal.automata.scanners import munched
 from tests.shared_data import CORPUS, needs_corpus
 from wlp4.formal.automata.files import read_dfa
-from wlp4.formal.automata.munch import maximal_munch
-from wlp4.formal.automata.writers import UnwritableError, write_dfa
+from wlp4.formal.automata.writers import write_dfa
+from wlp4.formal.words import UnwritableError
 
 SECTIONED = ".ALPHABET\n- a-c\n.STATES\ns\nt!\n.TRANSITIONS\ns a-c t\nt - s\n.INPUT\n.EMPTY\na-b\n"
 FREE = ".STATES\ns\nt!\n.TRANSITIONS\ns a-c t\nt - s\n.INPUT\n\n.INPUT\na-b\n"
@@ -92,7 +93,7 @@ def test_corpus(number):
         assert verdicts == [True] * 5
     if number in (6, 7, 8, 9, 14, 18):
         assert verdicts == [False]
-        _, failed = maximal_munch(file.dfa, file.inputs[0], simplified=True)
+        _, failed = munched(file.dfa, file.inputs[0], simplified=True)
         assert failed == {7: file.inputs[0].rfind("$"), 8: 0}.get(number)
 
 

@@ -8,6 +8,7 @@ from wlp4.formal.grammar_files import writing
 from wlp4.formal.grammars.grammar import Grammar, Rule
 from wlp4.formal.lr.construction import construct
 from wlp4.formal.lr.parser import parse
+from wlp4.formal.words import UnwritableError
 
 
 def test_the_samples_are_written_as_they_were_read():
@@ -45,11 +46,11 @@ def test_a_table_that_reduces_at_the_end_of_input_fits_only_a_sectioned_file():
     grammar = read("S -> a S | b").grammar
     table = construct(grammar, "slr1").table
     assert parse(read(writing.write_slr1(table)).table, ["a", "b"]).reductions == [2, 1, 0]
-    with pytest.raises(writing.UnwritableError, match="ends with a terminal"):
+    with pytest.raises(UnwritableError, match="ends with a terminal"):
         writing.write_lr1(grammar, table)
 
 
 @pytest.mark.parametrize("write", [writing.write_textbook, writing.write_sectioned])
 def test_a_nonterminal_without_rules_does_not_become_a_terminal(write):
-    with pytest.raises(writing.UnwritableError, match="`A` is a nonterminal with no rule"):
+    with pytest.raises(UnwritableError, match="`A` is a nonterminal with no rule"):
         write(read("0\n2\nS\nA\nS\n1\nS A").grammar)

@@ -8,7 +8,7 @@ from tests.formal.lr.notation import AMBIGUOUS, EXPRESSIONS, PAIRS, grammar, ren
 from tests.shared_data import CORPUS, needs_corpus
 from wlp4.formal.grammars.grammar import Grammar, Precedence, Rule
 from wlp4.formal.grammars.sets import shortest_yields
-from wlp4.formal.limits import TooManyStatesError
+from wlp4.formal.limits import TooLargeError
 from wlp4.formal.lr.construction import construct
 from wlp4.formal.lr.items import ItemSets
 from wlp4.formal.lr.machine import METHODS, augmented, is_augmented
@@ -136,7 +136,7 @@ def test_agrees_with_bison(seed, tmp_path):
 def test_exponential_lr0_machine_is_stopped():
     # The state must remember which of the last 20 symbols were an `a`.
     chain = " ; ".join(f"A{n} -> a A{n + 1} | b A{n + 1}" for n in range(20))
-    with pytest.raises(TooManyStatesError, match=r"LR\(0\) machine .* 20,000 states"):
+    with pytest.raises(TooLargeError, match=r"LR\(0\) machine .* 20,000 states"):
         construct(grammar(f"S -> a S | b S | a A0 ; {chain} ; A20 -> c"), "lr0")
 
 
@@ -146,10 +146,10 @@ def test_exponential_lr1_machine_is_stopped():
     closers = " ; ".join(f"C{n} -> close{n} | ε" for n in range(16))
     subject = grammar(f"S -> x | {nests} ; {closers}")
     assert len(construct(subject, "lalr1").machine.states) == 67
-    with pytest.raises(TooManyStatesError, match=r"LR\(1\) machine"):
+    with pytest.raises(TooLargeError, match=r"LR\(1\) machine"):
         construct(subject, "lr1")
 
 
 def test_items_are_limited_as_well_as_states():
-    with pytest.raises(TooManyStatesError, match="20 items"):
+    with pytest.raises(TooLargeError, match="20 items"):
         ItemSets(augmented(grammar(EXPRESSIONS)), most_items=20)

@@ -31,13 +31,13 @@ def test_steps(text, method, symbols, expected, position):
 def test_trace_and_reason():
     table = construct(grammar(PAIRS), "lr1").table
     result = parse(table, "ddd")
-    assert list(trace(table, "ddd", result)) == [
+    assert [(tuple(a), tuple(b), *rest) for a, b, *rest in trace(table, "ddd", result)] == [
         ((0,), (), 0, ("shift", 4)),
         ((0, 4), ("d",), 1, ("reduce", 3)),
         ((0, 2), ("C",), 1, ("shift", 7)),
         ((0, 2, 7), ("C", "d"), 2, None),
     ]
-    assert result.failure.reason == "unexpected d; expected end of input"
+    assert result.failure.reason == "unexpected `d`; expected end of input"
 
 
 def test_table_with_no_end_action_accepts_unprompted():

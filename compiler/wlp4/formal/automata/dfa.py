@@ -46,6 +46,11 @@ def state_names(count: int, accepting: Mapping[int, str]) -> list[str]:
     return names
 
 
+def renamed(dfa: Dfa) -> Dfa:
+    """With no gaps in the numbers where states were merged."""
+    return dfa._replace(names=state_names(len(dfa.moves), dfa.accepting))
+
+
 def with_kinds_from_names(dfa: Dfa) -> Dfa:
     """A file has no place for token kinds but in the names that `state_names` gives."""
     kinds = {s: kind or _NAME_NUMBER.sub("", dfa.names[s]) for s, kind in dfa.accepting.items()}

@@ -2,7 +2,7 @@
 
 from wlp4.formal.automata.dfa import Dfa
 from wlp4.formal.automata.minimise import minimise
-from wlp4.formal.limits import MAX_STATES, TooManyStatesError
+from wlp4.formal.limits import MAX_STATES, TooLargeError
 
 _Pair = tuple[int, int]
 _DEAD = -1
@@ -31,5 +31,5 @@ def shortest_difference(first: Dfa, second: Dfa) -> list[str] | None:
                 came_from[following] = (pair, symbol)
                 pairs.append(following)
         if len(pairs) > limit:
-            raise TooManyStatesError("the comparison", limit, "pairs of states")
+            raise TooLargeError("the comparison", limit, "pairs of states")
     return None

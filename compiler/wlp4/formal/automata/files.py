@@ -6,13 +6,12 @@ from typing import Literal, NamedTuple
 from wlp4.formal.automata.dfa import Dfa
 from wlp4.formal.automata.spelling import escape, unescape
 from wlp4.formal.limits import MAX_TRANSITIONS
-from wlp4.formal.words import WORD, Word, lines_of, size_error, value_of
+from wlp4.formal.words import EMPTY, WORD, Word, lines_of, size_error, value_of
 from wlp4.text.diagnostics import Diagnostic, Related, Severity, Span, has_errors, quoted
 from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_WARNINGS
 
 Form = Literal["sectioned", "alphabet-free", "counted"]
 HEADERS = (".ALPHABET", ".STATES", ".TRANSITIONS", ".INPUT")
-EMPTY = ".EMPTY"
 
 
 class Occurrence(NamedTuple):

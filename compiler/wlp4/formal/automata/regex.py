@@ -7,7 +7,13 @@ import re
 import string
 from typing import Literal, NamedTuple
 
-from wlp4.formal.limits import MAX_NFA_STATES, MAX_RANGE_WIDTH, TooManyStatesError
+from wlp4.formal.limits import (
+    MAX_CLASS_MEMBERS,
+    MAX_NFA_STATES,
+    MAX_RANGE_WIDTH,
+    Budget,
+    TooLargeError,
+)
 from wlp4.text.diagnostics import Diagnostic, Span, quoted
 
 ASCII = frozenset(map(chr, range(128)))
@@ -40,8 +46,9 @@ class RegexError(ValueError):
         self.diagnostic = Diagnostic("invalid-regex", message, Span(start, end))
 
 
-def parse_regex(text: str) -> Regex:
-    """Raises `RegexError` or `TooManyStatesError`."""
+def parse_regex(text: str, budget: Budget | None = None) -> Regex:
+    """Raises `RegexError` or `TooLargeError`. Several may share a `class_budget`."""
+    budget = budget or class_budget()
     enclosing: list[tuple[int, list[list[Regex]]]] = []
     choices: list[list[Regex]] = [[]]
     at, repeated = 0, False
@@ -74,7 +81,7 @@ def parse_regex(text: str) -> Regex:
         elif text[at] == "ε":
             choices[-1].append(_EMPTY)
         else:
-            symbols, end = _atom(text, at)
+            symbols, end = _atom(text, at, budget)
             choices[-1].append(atoms.setdefault(text[at:end], Regex("symbol", 1, symbols=symbols)))
         states += text[at] != ")" and not repetition
         check_nfa_size(states)
@@ -85,9 +92,13 @@ def parse_regex(text: str) -> Regex:
     return _choice(choices)
 
 
+def class_budget() -> Budget:
+    return Budget("the NFA", MAX_CLASS_MEMBERS, "characters in `[...]`")
+
+
 def check_nfa_size(states: int) -> None:
     if states > MAX_NFA_STATES:
-        raise TooManyStatesError("the NFA", MAX_NFA_STATES)
+        raise TooLargeError("the NFA", MAX_NFA_STATES)
 
 
 def _choice(choices: list[list[Regex]]) -> Regex:
@@ -112,7 +123,7 @@ def _repeat(part: Regex, repetition: re.Match[str]) -> Regex:
             return marked(operator, part)
     low, comma, high = repetition.groups()
     if max(len(low), len(high)) > len(str(MAX_NFA_STATES)):
-        raise TooManyStatesError("the NFA", MAX_NFA_STATES)
+        raise TooLargeError("the NFA", MAX_NFA_STATES)
     least = int(low or 0)
     most = int(high) if high else least
     if most < least:
@@ -124,17 +135,17 @@ def _repeat(part: Regex, repetition: re.Match[str]) -> Regex:
     return _sequence([part] * least + rest)
 
 
-def _atom(text: str, at: int) -> tuple[frozenset[str], int]:
+def _atom(text: str, at: int, budget: Budget) -> tuple[frozenset[str], int]:
     """The characters that the atom at `at` matches, and where it ends."""
     if text[at] == ".":
         return _ANY, at + 1
     if text[at] in "^$":
         message = f"the whole input is always matched; the character is `\\{text[at]}`"
         raise RegexError(message, at, at + 1)
-    return _bracketed(text, at) if text[at] == "[" else _character(text, at)
+    return _bracketed(text, at, budget) if text[at] == "[" else _character(text, at)
 
 
-def _bracketed(text: str, opened: int) -> tuple[frozenset[str], int]:
+def _bracketed(text: str, opened: int, budget: Budget) -> tuple[frozenset[str], int]:
     negated = text.startswith("^", opened + 1)
     first = at = opened + 1 + negated
     members: set[str] = set()
@@ -142,6 +153,7 @@ def _bracketed(text: str, opened: int) -> tuple[frozenset[str], int]:
         if text[at] == "]" and at > first:
             return ASCII - members if negated else frozenset(members), at + 1
         low, end = _character(text, at)
+        budget.spend(len(low))
         members |= low
         if text.startswith("-", end) and text[end + 1 : end + 2] not in ("", "]"):
             high, end = _character(text, end + 1)
@@ -150,6 +162,7 @@ def _bracketed(text: str, opened: int) -> tuple[frozenset[str], int]:
                 raise RegexError("a range goes from one character up to another", at, end)
             if len(codes) > MAX_RANGE_WIDTH:
                 raise RegexError(f"a range holds at most {MAX_RANGE_WIDTH:,} characters", at, end)
+            budget.spend(len(codes))
             members.update(map(chr, codes))
         at = end
     raise RegexError("this `[` is never closed; the character is `\\[`", opened, opened + 1)

@@ -1,13 +1,8 @@
-"""Token rules, and the scanner's DFA that they describe."""
+"""Reads token rules, from which a scanner's automaton is built."""
 
 import re
-from collections.abc import Iterable
 
-from wlp4.formal.automata.dfa import Dfa, state_names
-from wlp4.formal.automata.minimise import minimise
-from wlp4.formal.automata.nfa import thompson
-from wlp4.formal.automata.regex import Regex, RegexError, check_nfa_size, parse_regex
-from wlp4.formal.automata.subsets import determinise
+from wlp4.formal.automata.regex import Regex, RegexError, check_nfa_size, class_budget, parse_regex
 from wlp4.text.diagnostics import Diagnostic, Span
 from wlp4.text.limits import MAX_DIAGNOSTICS
 
@@ -15,28 +10,14 @@ _RULE = re.compile(r"(\S+)[ \t]*([^\r\n]*)")
 _KIND = re.compile(r"\??[^\W\d][\w-]*")
 
 
-def token_dfa(rules: Iterable[tuple[str, str]]) -> Dfa:
-    """The minimal DFA of (kind, expression) rules, highest priority first.
-
-    Raises `RegexError` or `TooManyStatesError`.
-    """
-    nfa = thompson([(kind, parse_regex(pattern)) for kind, pattern in rules])
-    return renamed(minimise(determinise(nfa)[0]))
-
-
-def renamed(dfa: Dfa) -> Dfa:
-    """With no gaps in the numbers where states were merged."""
-    return dfa._replace(names=state_names(len(dfa.moves), dfa.accepting))
-
-
 def read_rules(text: str) -> tuple[list[tuple[str, Regex]] | None, list[Diagnostic]]:
     """Lines of a kind and its expression; `#` starts a comment line.
 
-    Raises `TooManyStatesError`.
+    Raises `TooLargeError`.
     """
     rules: list[tuple[str, Regex]] = []
     errors: list[Diagnostic] = []
-    states = 0
+    states, budget = 0, class_budget()
     for line in _RULE.finditer(text):
         if len(errors) == MAX_DIAGNOSTICS:
             break
@@ -48,7 +29,7 @@ def read_rules(text: str) -> tuple[list[tuple[str, Regex]] | None, list[Diagnost
             errors.append(Diagnostic("invalid-token-rule", message, Span(*line.span())))
             continue
         try:
-            regex = parse_regex(pattern)
+            regex = parse_regex(pattern, budget)
         except RegexError as error:
             errors.append(error.diagnostic.shifted(line.start(2)))
             continue

@@ -4,7 +4,13 @@ from collections import defaultdict
 
 from wlp4.formal.automata.dfa import Dfa, state_names
 from wlp4.formal.automata.nfa import Nfa
-from wlp4.formal.limits import MAX_STATES, MAX_SUBSET_MEMBERS, MAX_TRANSITIONS, TooManyStatesError
+from wlp4.formal.limits import (
+    MAX_STATES,
+    MAX_SUBSET_MEMBERS,
+    MAX_TRANSITIONS,
+    Budget,
+    TooLargeError,
+)
 
 
 def determinise(nfa: Nfa) -> tuple[Dfa, list[frozenset[int]]]:
@@ -14,7 +20,8 @@ def determinise(nfa: Nfa) -> tuple[Dfa, list[frozenset[int]]]:
     # By the states just entered: in Thompson's NFA, different ones have different closures.
     numbers: dict[frozenset[int], int] = {}
     rows: list[dict[str, int]] = []
-    members = transitions = 0
+    members = Budget("the DFA", MAX_SUBSET_MEMBERS, "NFA states in its subsets")
+    transitions = Budget("the DFA", MAX_TRANSITIONS, "transitions")
     for subset in subsets:  # It grows as we go.
         entered: defaultdict[str, list[int]] = defaultdict(list)
         for state in subset:
@@ -25,12 +32,13 @@ def determinise(nfa: Nfa) -> tuple[Dfa, list[frozenset[int]]]:
         for leader in sorted(entered):
             kernel = frozenset(entered[leader])
             if kernel not in numbers:
+                if len(subsets) == MAX_STATES:
+                    raise TooLargeError("the DFA")
                 numbers[kernel] = len(subsets)
                 subsets.append(nfa.closure(kernel))
             rows[-1][leader] = numbers[kernel]
-            members += len(subsets[numbers[kernel]])
-            transitions += len(alike[leader])
-            _check_limits(len(subsets), members, transitions)
+            members.spend(len(subsets[numbers[kernel]]))
+            transitions.spend(len(alike[leader]))
 
     moves = [{s: to for leader, to in row.items() for s in alike[leader]} for row in rows]
     accepting = {
@@ -57,12 +65,3 @@ def _group_symbols(nfa: Nfa) -> tuple[dict[str, list[str]], dict[frozenset[str],
         groups[tuple(found_in[symbol])].append(symbol)
     alike = {group[0]: group for group in groups.values()}
     return alike, {label: [s for s in label if s in alike] for label in labels}
-
-
-def _check_limits(states: int, members: int, transitions: int) -> None:
-    if states > MAX_STATES:
-        raise TooManyStatesError("the DFA")
-    if members > MAX_SUBSET_MEMBERS:
-        raise TooManyStatesError("the DFA", MAX_SUBSET_MEMBERS, "NFA states in its subsets")
-    if transitions > MAX_TRANSITIONS:
-        raise TooManyStatesError("the DFA", MAX_TRANSITIONS, "transitions")

@@ -1,15 +1,12 @@
 """Writes the three forms of `.dfa` file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from wlp4.formal.automata.dfa import Dfa
-from wlp4.formal.automata.files import EMPTY, HEADERS, DfaFile, Form
+from wlp4.formal.automata.files import HEADERS, DfaFile, Form
 from wlp4.formal.automata.spelling import as_ranges, escape
+from wlp4.formal.words import EMPTY, UnwritableError, text_of, with_count
 from wlp4.text.diagnostics import quoted
-
-
-class UnwritableError(ValueError):
-    """The form has no way to spell something. The message says what."""
 
 
 def write_dfa(file: DfaFile) -> str:
@@ -22,8 +19,7 @@ def write_dfa(file: DfaFile) -> str:
     for name in file.dfa.names:
         if not name.isprintable():
             raise UnwritableError(f"the state {quoted(name)} has a character that cannot be shown")
-    lines = _counted(file) if file.form == "counted" else _sections(file)
-    return "".join(f"{line}\n" for line in lines)
+    return text_of(_counted(file) if file.form == "counted" else _sections(file))
 
 
 def can_spell(form: Form, symbol: str) -> bool:
@@ -32,13 +28,24 @@ def can_spell(form: Form, symbol: str) -> bool:
     return symbol.isprintable() and symbol != " " and (form == "counted" or len(symbol) == 1)
 
 
+def transition_lines(file: DfaFile, state: int) -> Iterator[str]:
+    """As under `.TRANSITIONS`: a line for each state that this one leads to."""
+    names = file.dfa.names
+    spell = escape if file.form == "alphabet-free" else str
+    symbols_to: dict[int, list[str]] = {}
+    for symbol, target in sorted(file.dfa.moves[state].items()):
+        symbols_to.setdefault(target, []).append(symbol)
+    for target, symbols in symbols_to.items():
+        yield " ".join([names[state], *map(spell, as_ranges(symbols)), names[target]])
+
+
 def _counted(file: DfaFile) -> Iterator[str]:
     names, moves, accepting, alphabet = file.dfa
-    yield from _with_count(alphabet)
-    yield from _with_count(names)
+    yield from with_count(alphabet)
+    yield from with_count(names)
     yield names[0]
-    yield from _with_count([names[state] for state in sorted(accepting)])
-    yield from _with_count(
+    yield from with_count([names[state] for state in sorted(accepting)])
+    yield from with_count(
         [
             f"{name} {symbol} {names[target]}"
             for name, row in zip(names, moves, strict=True)
@@ -48,24 +55,15 @@ def _counted(file: DfaFile) -> Iterator[str]:
     yield from map(" ".join, file.inputs)
 
 
-def _with_count(items: Sequence[str]) -> list[str]:
-    return [str(len(items)), *items]
-
-
 def _sections(file: DfaFile) -> Iterator[str]:
     dfa = file.dfa
-    spell = str if file.form == "sectioned" else escape
     if file.form == "sectioned":
         yield from (".ALPHABET", " ".join(as_ranges(dfa.alphabet)))
     yield ".STATES"
     yield from _marked_states(dfa)
     yield ".TRANSITIONS"
-    for name, row in zip(dfa.names, dfa.moves, strict=True):
-        by_target: dict[int, list[str]] = {}
-        for symbol, target in sorted(row.items()):
-            by_target.setdefault(target, []).append(symbol)
-        for target, symbols in by_target.items():
-            yield " ".join([name, *map(spell, as_ranges(symbols)), dfa.names[target]])
+    for state in range(len(dfa.names)):
+        yield from transition_lines(file, state)
     if file.form == "sectioned":
         yield ".INPUT"
     for text in map("".join, file.inputs):

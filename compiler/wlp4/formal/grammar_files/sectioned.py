@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from wlp4.formal.grammar_files.contents import Command, GrammarFile
 from wlp4.formal.grammar_files.derivations import read_derivation
-from wlp4.formal.grammar_files.source import ACCEPT, EMPTY, Line, Source, rule_of
+from wlp4.formal.grammar_files.source import ACCEPT, Line, Source, rule_of
 from wlp4.formal.grammar_files.tables import TableReader, read_input
 from wlp4.formal.grammar_files.textbook import ARROWS
 from wlp4.formal.grammars.grammar import Grammar
 from wlp4.formal.lr.table import Table
-from wlp4.formal.words import Word
+from wlp4.formal.words import EMPTY, Word
 from wlp4.text.diagnostics import Related, Span
 from wlp4.text.spelling import closest
 

@@ -9,7 +9,6 @@ from wlp4.formal.words import Word, is_number, lines_of, value_of
 from wlp4.text.diagnostics import Diagnostic, Related, Span, quoted
 from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_WARNINGS
 
-EMPTY = ".EMPTY"
 ACCEPT = ".ACCEPT"
 
 
@@ -99,7 +98,7 @@ class Source:
         first: dict[Rule, Span] = {}
         for rule, span in zip(rules, spans, strict=True):
             if first.setdefault(rule, span) != span:
-                message = f"the rule {quoted(str(rule))} is given twice"
+                message = f"the rule {rule.quoted} is given twice"
                 self.warn("duplicate-rule", message, span, Related(first[rule], "first given here"))
 
 

@@ -5,16 +5,13 @@ from itertools import groupby
 
 from wlp4.formal.grammar_files.contents import Command
 from wlp4.formal.grammar_files.sectioned import HEADERS
-from wlp4.formal.grammar_files.source import ACCEPT, EMPTY
+from wlp4.formal.grammar_files.source import ACCEPT
 from wlp4.formal.grammar_files.textbook import escape
 from wlp4.formal.grammars.derivations import leftmost, reversed_rightmost
 from wlp4.formal.grammars.grammar import Grammar, Rule, Tree, spell
 from wlp4.formal.lr.table import Action, Table
+from wlp4.formal.words import EMPTY, UnwritableError, text_of, with_count
 from wlp4.text.diagnostics import quoted
-
-
-class UnwritableError(ValueError):
-    """The form cannot say what is to be written. The message is for users."""
 
 
 def write_textbook(grammar: Grammar) -> str:
@@ -26,17 +23,17 @@ def write_textbook(grammar: Grammar) -> str:
     for left, rules in groupby(grammar.rules, key=lambda rule: rule.left):
         alternatives = " | ".join(spell(map(escape, rule.right)) for rule in rules)
         lines.append(f"{escape(left)} -> {alternatives}")
-    return _text(lines)
+    return text_of(lines)
 
 
 def write_counted(grammar: Grammar, trees: Iterable[Tree] = ()) -> str:
     """A counted .cfg file, with a derivation for each tree."""
     steps = [" " * depth + _bare(rule) for tree in trees for rule, depth in _preorder(tree)]
-    return _text([*_counted_grammar(grammar), *steps])
+    return text_of([*_counted_grammar(grammar), *steps])
 
 
 def write_cfg_r(grammar: Grammar, tree: Tree) -> str:
-    return _text([*_counted_grammar(grammar), *map(_bare, reversed_rightmost(tree))])
+    return text_of([*_counted_grammar(grammar), *map(_bare, reversed_rightmost(tree))])
 
 
 def write_sectioned(grammar: Grammar, trees: Iterable[Tree] = ()) -> str:
@@ -44,7 +41,7 @@ def write_sectioned(grammar: Grammar, trees: Iterable[Tree] = ()) -> str:
     lines = _sectioned_grammar(grammar)
     for tree in trees:
         lines += [".DERIVATION", *map(_marked, leftmost(tree))]
-    return _text([*lines, ".END"])
+    return text_of([*lines, ".END"])
 
 
 def write_lr1(grammar: Grammar, table: Table, symbols: Sequence[str] | None = None) -> str:
@@ -59,7 +56,7 @@ def write_lr1(grammar: Grammar, table: Table, symbols: Sequence[str] | None = No
     states = 1 + max([0, *table.actions, *targets])
     actions = [f"{state} {symbol} {kind} {target}" for state, symbol, (kind, target) in cells]
     given = [" ".join(symbols)] if symbols else []
-    return _text([*_counted_grammar(grammar), str(states), *_counted(actions), *given])
+    return text_of([*_counted_grammar(grammar), str(states), *with_count(actions), *given])
 
 
 def write_slr1(table: Table, symbols: Sequence[str] | None = None) -> str:
@@ -70,18 +67,18 @@ def write_slr1(table: Table, symbols: Sequence[str] | None = None) -> str:
             transitions.append(f"{state} {symbol} {target}")
         else:
             reductions.append(f"{state} {target} {ACCEPT if symbol == table.end else symbol}")
-    return _text([*lines, ".TRANSITIONS", *transitions, ".REDUCTIONS", *reductions, ".END"])
+    return text_of([*lines, ".TRANSITIONS", *transitions, ".REDUCTIONS", *reductions, ".END"])
 
 
 def write_actions(grammar: Grammar, symbols: Sequence[str], commands: Iterable[Command]) -> str:
     steps = [kind if rule is None else f"{kind} {rule}" for kind, rule, _ in commands]
     lines = [*_sectioned_grammar(grammar), *_input_section(symbols)]
-    return _text([*lines, ".ACTIONS", *steps, ".END"])
+    return text_of([*lines, ".ACTIONS", *steps, ".END"])
 
 
 def _counted_grammar(grammar: Grammar) -> list[str]:
-    symbols = [*_counted(grammar.terminals), *_counted(grammar.nonterminals), grammar.start]
-    return [*symbols, *_counted([_bare(rule) for rule in grammar.rules])]
+    symbols = [*with_count(grammar.terminals), *with_count(grammar.nonterminals), grammar.start]
+    return [*symbols, *with_count([_bare(rule) for rule in grammar.rules])]
 
 
 def _sectioned_grammar(grammar: Grammar) -> list[str]:
@@ -133,11 +130,3 @@ def _bare(rule: Rule) -> str:
 
 def _marked(rule: Rule) -> str:
     return _bare(rule) if rule.right else f"{rule.left} {EMPTY}"
-
-
-def _counted(items: Sequence[str]) -> list[str]:
-    return [str(len(items)), *items]
-
-
-def _text(lines: Iterable[str]) -> str:
-    return "".join(f"{line}\n" for line in lines)

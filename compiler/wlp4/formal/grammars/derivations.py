@@ -6,10 +6,8 @@ rightmost derivation is its rules in postorder, as an LR parser reduces by them.
 
 from collections.abc import Iterator, Sequence
 
-from wlp4.formal.grammars.grammar import Grammar, Rule, Tree
+from wlp4.formal.grammars.grammar import LONGEST_QUOTED, Grammar, Rule, Tree
 from wlp4.text.diagnostics import quoted
-
-_LONGEST_SHOWN = 120
 
 
 class DerivationError(Exception):
@@ -38,7 +36,7 @@ def tree_from_leftmost(grammar: Grammar, steps: Sequence[Rule]) -> Tree:
     """Check one whole leftmost derivation and build its tree, or raise `DerivationError`."""
     tree, end = next_leftmost_tree(grammar, steps, 0)
     if end < len(steps):
-        raise DerivationError(end, f"no nonterminal is left for {_shown(steps[end])} to expand")
+        raise DerivationError(end, f"no nonterminal is left for {steps[end].quoted} to expand")
     return tree
 
 
@@ -56,7 +54,7 @@ def next_leftmost_tree(grammar: Grammar, steps: Sequence[Rule], begin: int) -> t
             raise _unknown_rule(grammar, step, index)
         if step.left != expected:
             role = "start symbol" if index == begin else "leftmost nonterminal"
-            message = f"{_shown(step)} does not apply: the {role} is {quoted(expected)}"
+            message = f"{step.quoted} does not apply: the {role} is {quoted(expected)}"
             raise DerivationError(index, message)
         unexpanded.extend(s for s in reversed(step.right) if s in grammar.rules_of)
         index += 1
@@ -83,13 +81,13 @@ def tree_from_reversed_rightmost(grammar: Grammar, steps: Sequence[Rule]) -> Tre
                 found = quoted(subtrees[-1].symbol) if subtrees else "nothing"
                 raise DerivationError(
                     index,
-                    f"{_shown(step)} does not apply: it needs {quoted(symbol)}"
+                    f"{step.quoted} does not apply: it needs {quoted(symbol)}"
                     f" where the steps before it leave {found}",
                 )
         subtrees.append(Tree(step.left, tuple(reversed(children))))
     if len(subtrees) != 1 or subtrees[0].symbol != grammar.start:
         last = " ".join(["..."] * (len(subtrees) > 5) + [tree.symbol for tree in subtrees[-5:]])
-        found = quoted(last, _LONGEST_SHOWN) if last else "nothing"
+        found = quoted(last, LONGEST_QUOTED) if last else "nothing"
         raise DerivationError(
             len(steps),
             f"the derivation ends with {found}, not the start symbol {quoted(grammar.start)} alone",
@@ -98,16 +96,12 @@ def tree_from_reversed_rightmost(grammar: Grammar, steps: Sequence[Rule]) -> Tre
 
 
 def _unknown_rule(grammar: Grammar, step: Rule, index: int) -> DerivationError:
-    message = f"{_shown(step)} is not a rule of the grammar"
+    message = f"{step.quoted} is not a rule of the grammar"
     if step.left not in grammar.rules_of:
         message += f": {quoted(step.left)} is not a nonterminal"
     elif strangers := [symbol for symbol in step.right if symbol not in grammar.symbols]:
         message += f", which has no symbol {quoted(strangers[0])}"
     return DerivationError(index, message)
-
-
-def _shown(rule: Rule) -> str:
-    return quoted(str(rule), _LONGEST_SHOWN)
 
 
 def sentential_forms(tree: Tree, *, rightmost: bool = False) -> Iterator[tuple[str, ...]]:

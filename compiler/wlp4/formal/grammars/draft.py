@@ -1,11 +1,13 @@
 """A grammar while it is being rewritten."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 
-from wlp4.formal.grammars.grammar import Grammar, Rule, fresh_name
+from wlp4.formal.grammars.grammar import Grammar, Rule
 
 Alternative = tuple[str, ...]
+
+_MOST_PRIMES = 3  # After A''' comes A'4.
 
 
 class Draft:
@@ -16,12 +18,20 @@ class Draft:
         }
         self._original = grammar
         self._taken = set(grammar.symbols)
+        self._stems: dict[str, str] = {}
+        self._made: Counter[str] = Counter()
         self._offspring: dict[str, list[str]] = defaultdict(list)
 
     def add(self, parent: str, alternatives: list[Alternative]) -> str:
         """Make a nonterminal that is named after `parent` and will be listed below it."""
-        name = fresh_name((self._offspring[parent] or [parent])[-1], self._taken)
+        stem = self._stems.get(parent, parent)
+        name = stem
+        while name in self._taken:
+            self._made[stem] += 1
+            count = self._made[stem]
+            name = stem + ("'" * count if count <= _MOST_PRIMES else f"'{count}")
         self._taken.add(name)
+        self._stems[name] = stem
         self._offspring[parent].append(name)
         self.alternatives[name] = alternatives
         return name

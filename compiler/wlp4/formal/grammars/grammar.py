@@ -5,9 +5,15 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Literal, NamedTuple
 
+from wlp4.text.diagnostics import quoted
+
 EPSILON = "ε"
+LONGEST_QUOTED = 120
+"""Characters of a string of symbols that a message shows."""
+_MOST_LISTED = 50
 
 Associativity = Literal["left", "right", "nonassoc"]
 
@@ -18,6 +24,11 @@ class Rule(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.left} -> {spell(self.right)}"
+
+    @property
+    def quoted(self) -> str:
+        """For a message."""
+        return quoted(str(self), LONGEST_QUOTED)
 
 
 class Precedence(NamedTuple):
@@ -107,6 +118,13 @@ class Tree:
 def spell(symbols: Iterable[str]) -> str:
     """A string of symbols as a textbook writes it."""
     return " ".join(symbols) or EPSILON
+
+
+def listed(names: Iterable[str], separator: str) -> str:
+    """For a message: a long list is cut short."""
+    shown = list(islice(names, _MOST_LISTED + 1))
+    shown[_MOST_LISTED:] = ["..."] if shown[_MOST_LISTED:] else []
+    return separator.join(shown)
 
 
 def fresh_name(name: str, taken: Collection[str], mark: str = "'") -> str:

@@ -7,6 +7,7 @@ from wlp4.formal.grammars.grammar import Grammar
 from wlp4.formal.grammars.sets import leading_symbols, nullable_symbols
 from wlp4.formal.grammars.useless import TransformError, remove_unproductive, remove_unreachable
 from wlp4.formal.limits import MAX_SUBSTITUTED_SYMBOLS
+from wlp4.text.diagnostics import quoted
 
 # For nonterminals known to be nullable, alternatives that derive all their strings but ε.
 _NonEmpty = dict[str, list[Alternative]]
@@ -71,7 +72,8 @@ class _Budget:
             if self._spent > MAX_SUBSTITUTED_SYMBOLS:
                 raise TransformError(
                     f"removing left recursion passed the limit of {MAX_SUBSTITUTED_SYMBOLS:,}"
-                    f" symbols at `{symbol}`; defining the nonterminals in another order may help"
+                    f" symbols at {quoted(symbol)};"
+                    " defining the nonterminals in another order may help"
                 )
             made.append(alternative)
         return list(dict.fromkeys(made))

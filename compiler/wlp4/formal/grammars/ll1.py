@@ -3,11 +3,13 @@
 import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 from wlp4.formal.grammars.grammar import Grammar
 from wlp4.formal.grammars.sets import Sets, Yield, compute_sets, shortest_string, shortest_yields
-from wlp4.formal.limits import MAX_EXAMPLE_LENGTH
+from wlp4.formal.limits import MAX_EXAMPLE_LENGTH, MAX_TABLE_ENTRIES, Budget
+from wlp4.text.diagnostics import quoted
 
 
 @dataclass(frozen=True)
@@ -16,7 +18,7 @@ class Ll1Table:
     sets: Sets
     rows: dict[str, dict[str, list[int]]]  # nonterminal, then lookahead, to rule numbers
 
-    @property
+    @cached_property
     def conflicts(self) -> list[tuple[str, str]]:
         """The nonterminal and lookahead of each cell that holds several rules."""
         return [(s, t) for s, row in self.rows.items() for t, cell in row.items() if len(cell) > 1]
@@ -33,49 +35,53 @@ class Ll1Conflict:
     prefix: tuple[str, ...] | None
 
     def __str__(self) -> str:
-        lines = [f"LL(1) conflict for `{self.nonterminal}` on `{self.lookahead}`:", *self.reasons]
+        cell = f"{quoted(self.nonterminal)} on {quoted(self.lookahead)}"
+        lines = [f"LL(1) conflict for {cell}:", *self.reasons]
         if self.prefix is not None:
             lines.append(f"shortest input: {' '.join((*self.prefix, '•', self.lookahead))}")
         return "\n  ".join(lines)
 
 
 def ll1_table(grammar: Grammar) -> Ll1Table:
+    """Raises `TooLargeError`."""
     sets = compute_sets(grammar)
+    budget = Budget("the LL(1) table", MAX_TABLE_ENTRIES, "entries")
     column = {terminal: n for n, terminal in enumerate((*grammar.terminals, grammar.end))}
     rows: dict[str, dict[str, list[int]]] = {symbol: {} for symbol in grammar.nonterminals}
     for number, (left, right) in enumerate(grammar.rules):
         predicted = sets.first_of(right)
         if sets.all_nullable(right):
             predicted |= sets.follow[left]
+        budget.spend(len(predicted))
         for terminal in sorted(predicted, key=column.__getitem__):
             rows[left].setdefault(terminal, []).append(number)
     return Ll1Table(grammar, sets, rows)
 
 
-def explain_conflicts(table: Ll1Table) -> list[Ll1Conflict]:
+def explain_conflicts(table: Ll1Table) -> Iterator[Ll1Conflict]:
+    """Each in turn; lazily, since there may be thousands."""
+    if not table.conflicts:
+        return
     grammar, sets = table.grammar, table.sets
     yields = shortest_yields(grammar)
     descents = {symbol: list(_descents(table, symbol, yields)) for symbol in grammar.nonterminals}
-    searches: dict[str | None, _Routes] = {}
-    conflicts = []
+    routes_for = lru_cache(partial(_shortest_routes, grammar, descents))
     for symbol, lookahead in table.conflicts:
         numbers = table.rows[symbol][lookahead]
         rules = [grammar.rules[number] for number in numbers]
         starts = [lookahead in sets.first_of(rule.right) for rule in rules]
-        follows = "the input can end" if lookahead == grammar.end else f"`{lookahead}` can come"
+        ahead = quoted(lookahead)
+        follows = "the input can end" if lookahead == grammar.end else f"{ahead} can come"
         reasons = tuple(
-            f"`{rule}` can start with `{lookahead}`"
+            f"{rule.quoted} can start with {ahead}"
             if can_start
-            else f"`{rule}` can derive nothing, and {follows} after `{symbol}`"
+            else f"{rule.quoted} can derive nothing, and {follows} after {quoted(symbol)}"
             for rule, can_start in zip(rules, starts, strict=True)
         )
         # Deriving nothing is a real choice only in a place where the lookahead can come next.
         follower = lookahead if sum(starts) < 2 else None
-        if follower not in searches:
-            searches[follower] = _shortest_routes(grammar, descents, follower)
-        prefix = _prefix(searches[follower], _Place(symbol, follower is not None), yields)
-        conflicts.append(Ll1Conflict(symbol, lookahead, tuple(numbers), reasons, prefix))
-    return conflicts
+        prefix = _prefix(routes_for(follower), _Place(symbol, follower is not None), yields)
+        yield Ll1Conflict(symbol, lookahead, tuple(numbers), reasons, prefix)
 
 
 class _Descent(NamedTuple):
@@ -102,10 +108,10 @@ _Routes = dict[_Place, tuple[_Place, _Descent] | None]
 def _descents(table: Ll1Table, left: str, yields: dict[str, Yield]) -> Iterator[_Descent]:
     for number in table.grammar.rules_of[left]:
         right, tokens = table.grammar.rules[number].right, 0
-        for position, symbol in enumerate(right):
+        rests = list(table.sets.after_each(right))
+        for symbol in right:
             if symbol in table.rows:
-                rest = right[position + 1 :]
-                first, can_be_last = table.sets.first_of(rest), table.sets.all_nullable(rest)
+                position, first, can_be_last = rests.pop()
                 yield _Descent(right, position, tokens, first, can_be_last)
             if symbol not in yields:
                 break

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from wlp4.formal.grammars.derivations import tree_from_leftmost
-from wlp4.formal.grammars.grammar import Rule, Tree
+from wlp4.formal.grammars.grammar import Rule, Tree, listed
 from wlp4.formal.grammars.ll1 import Ll1Table
 from wlp4.formal.limits import MAX_EXTRA_STEPS, MAX_STEPS_PER_TOKEN
 from wlp4.text.diagnostics import quoted
@@ -27,14 +27,12 @@ class LlStep:
     rule: int | None  # the rule that replaces the top symbol, or None to match it with a token
 
     @property
-    def stack(self) -> list[str]:
+    def stack(self) -> Iterator[str]:
         """The stack before this step, top first; `grammar.end` is at the bottom."""
-        symbols = []
         link: _Stack | None = self._stack
         while link:
-            symbols.append(link.top)
+            yield link.top
             link = link.below
-        return symbols
 
 
 @dataclass(frozen=True)
@@ -97,8 +95,9 @@ def _why(table: Ll1Table, top: str, token: str) -> str:
         return f"expected {name(top)}, found {name(token)}"
     row = table.rows[top]
     if token in row:
-        rules = " and ".join(f"`{table.grammar.rules[number]}`" for number in row[token])
+        rules = listed((table.grammar.rules[number].quoted for number in row[token]), " and ")
         return f"the grammar is not LL(1): on {name(token)}, the table has {rules}"
     if not row:
         return f"{quoted(top)} derives no terminal string"
-    return f"expected {' or '.join(map(name, row))} to expand {quoted(top)}, found {name(token)}"
+    expected = listed(map(name, row), " or ")
+    return f"expected {expected} to expand {quoted(top)}, found {name(token)}"

@@ -2,10 +2,11 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 
 from wlp4.formal.grammars.grammar import Grammar
+from wlp4.formal.limits import MAX_TABLE_ENTRIES, Budget
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,28 @@ class Sets:
     def all_nullable(self, symbols: Iterable[str]) -> bool:
         return self.nullable.issuperset(symbols)
 
+    def after_each(self, symbols: Sequence[str]) -> Iterator[tuple[int, frozenset[str], bool]]:
+        """From the last nonterminal back: its index, FIRST of the rest, and if that is nullable."""
+        after: frozenset[str] = frozenset()
+        can_be_last = True
+        for index in reversed(range(len(symbols))):
+            symbol = symbols[index]
+            if symbol not in self.first:
+                after, can_be_last = frozenset([symbol]), False
+                continue
+            yield index, after, can_be_last
+            if symbol not in self.nullable:
+                after, can_be_last = self.first[symbol], False
+            elif not self.first[symbol] <= after:
+                after |= self.first[symbol]
+
 
 def compute_sets(grammar: Grammar) -> Sets:
-    """FOLLOW of the start symbol holds `grammar.end`."""
+    """FOLLOW of the start symbol holds `grammar.end`. Raises `TooLargeError`."""
+    budget = Budget("finding FIRST and FOLLOW", MAX_TABLE_ENTRIES, "entries")
     nullable = nullable_symbols(grammar)
-    first = _first_sets(grammar, nullable)
-    return Sets(nullable, first, _follow_sets(grammar, nullable, first))
+    first = _first_sets(grammar, nullable, budget)
+    return Sets(nullable, first, _follow_sets(grammar, Sets(nullable, first, {}), budget))
 
 
 def nullable_symbols(grammar: Grammar) -> frozenset[str]:
@@ -87,7 +104,7 @@ def shortest_string(symbols: Iterable[str], yields: Mapping[str, Yield]) -> Iter
             pending.extend(reversed(best.right))
 
 
-def _first_sets(grammar: Grammar, nullable: Set[str]) -> dict[str, frozenset[str]]:
+def _first_sets(grammar: Grammar, nullable: Set[str], budget: Budget) -> dict[str, frozenset[str]]:
     first: dict[str, set[str]] = {symbol: set() for symbol in grammar.nonterminals}
     heirs = defaultdict(set)
     for left, right in grammar.rules:
@@ -96,31 +113,24 @@ def _first_sets(grammar: Grammar, nullable: Set[str]) -> dict[str, frozenset[str
                 heirs[symbol].add(left)
             else:
                 first[left].add(symbol)
-    return _propagate(first, heirs)
+    return _propagate(first, heirs, budget)
 
 
-def _follow_sets(
-    grammar: Grammar, nullable: Set[str], first: Mapping[str, frozenset[str]]
-) -> dict[str, frozenset[str]]:
+def _follow_sets(grammar: Grammar, sets: Sets, budget: Budget) -> dict[str, frozenset[str]]:
     follow: dict[str, set[str]] = {symbol: set() for symbol in grammar.nonterminals}
     follow[grammar.start].add(grammar.end)
     heirs = defaultdict(set)
     for left, right in grammar.rules:
-        after: frozenset[str] = frozenset()
-        can_be_last = True
-        for symbol in reversed(right):
-            if symbol in follow:
-                follow[symbol] |= after
-                if can_be_last:
-                    heirs[left].add(symbol)
-            if symbol not in nullable:
-                after, can_be_last = frozenset(), False
-            after = after.union(first.get(symbol, (symbol,)))
-    return _propagate(follow, heirs)
+        for index, after, can_be_last in sets.after_each(right):
+            budget.spend(len(after))
+            follow[right[index]] |= after
+            if can_be_last:
+                heirs[left].add(right[index])
+    return _propagate(follow, heirs, budget)
 
 
 def _propagate(
-    sets: dict[str, set[str]], heirs: Mapping[str, set[str]]
+    sets: dict[str, set[str]], heirs: Mapping[str, set[str]], budget: Budget
 ) -> dict[str, frozenset[str]]:
     """Grow the sets until each symbol's heirs have all that it has."""
     news = {symbol: set(members) for symbol, members in sets.items() if members}
@@ -128,6 +138,7 @@ def _propagate(
         symbol, members = news.popitem()
         for heir in heirs.get(symbol, ()):
             if gained := members - sets[heir]:
+                budget.spend(len(gained))
                 sets[heir] |= gained
                 news.setdefault(heir, set()).update(gained)
     return {symbol: frozenset(members) for symbol, members in sets.items()}

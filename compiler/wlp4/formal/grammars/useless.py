@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from wlp4.formal.grammars.grammar import Grammar
 from wlp4.formal.grammars.sets import shortest_yields
+from wlp4.text.diagnostics import quoted
 
 
 class TransformError(Exception):
@@ -35,7 +36,7 @@ def remove_unproductive(grammar: Grammar) -> Grammar:
     productive = _productive_part(grammar)
     if grammar.start not in productive.symbols:
         raise TransformError(
-            f"the start symbol `{grammar.start}` derives no terminal string,"
+            f"the start symbol {quoted(grammar.start)} derives no terminal string,"
             " so no rule would be left"
         )
     return productive

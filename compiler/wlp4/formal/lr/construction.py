@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from wlp4.formal.grammars.grammar import Associativity, Grammar
+from wlp4.formal.limits import MAX_TABLE_ENTRIES, Budget
 from wlp4.formal.lr.items import ItemSets
 from wlp4.formal.lr.machine import METHODS, Machine, Method, augmented, build_machine, machine_from
 from wlp4.formal.lr.table import Action, Table
@@ -48,13 +49,17 @@ def tabulate(machine: Machine) -> Construction:
     grammar = machine.grammar
     ranks = _Ranks(grammar)
     shifts = [Action("shift", number) for number in range(len(machine.states))]
+    budget = Budget(f"the {METHODS[machine.method]} table", MAX_TABLE_ENTRIES, "entries")
     rows, conflicts, settled = {}, [], []
     for number, state in enumerate(machine.states):
         row = {symbol: shifts[target] for symbol, target in state.transitions.items()}
+        budget.spend(len(row))
         crowded: dict[str, list[Action]] = {}
         for item in state.core.complete:
             reduce = Action("reduce", item.rule)
-            for lookahead in machine.lookaheads(state, item):
+            lookaheads = machine.lookaheads(state, item)
+            budget.spend(len(lookaheads))
+            for lookahead in lookaheads:
                 if row.setdefault(lookahead, reduce) != reduce:
                     crowded.setdefault(lookahead, [row[lookahead]]).append(reduce)
         for lookahead, actions in crowded.items():

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from wlp4.formal.grammars.grammar import Grammar
 from wlp4.formal.grammars.sets import compute_sets
-from wlp4.formal.limits import MAX_ITEMS, MAX_STATES, TooManyStatesError
+from wlp4.formal.limits import MAX_ITEMS, MAX_STATES, Budget, TooLargeError
 
 
 class Item(NamedTuple):
@@ -54,6 +54,10 @@ class ItemSets:
     """The LR(0) states of a grammar whose rule 0 is the start symbol's only rule."""
 
     def __init__(self, grammar: Grammar, most_items: int = MAX_ITEMS) -> None:
+        # Each of these takes a state, or a bit in every set of lookaheads.
+        for unit, each in (("rules", grammar.rules), ("terminals", grammar.terminals)):
+            if len(each) > MAX_STATES:
+                raise TooLargeError("the LR(0) machine", MAX_STATES, unit)
         self.grammar = grammar
         self.sets = compute_sets(grammar)
         self.lookaheads = (*grammar.terminals, grammar.end)
@@ -71,12 +75,10 @@ class ItemSets:
     def _explore(self, most_items: int) -> list[Core]:
         kernels: list[tuple[Item, ...]] = [(Item(0, 0),)]
         numbers = {kernels[0]: 0}
-        cores, item_count = [], 0
+        cores, budget = [], Budget("the LR(0) machine", most_items, "items")
         for kernel in kernels:
             items = self._closure(kernel)
-            item_count += len(items)
-            if item_count > most_items:
-                raise TooManyStatesError("the LR(0) machine", most_items, "items")
+            budget.spend(len(items))
             moving: dict[str, list[Item]] = defaultdict(list)
             complete: list[Item] = []
             for item in items:
@@ -88,7 +90,7 @@ class ItemSets:
                 target = tuple(Item(rule, dot + 1) for rule, dot in moved)
                 if target not in numbers:
                     if len(kernels) >= MAX_STATES:
-                        raise TooManyStatesError("the LR(0) machine")
+                        raise TooLargeError("the LR(0) machine")
                     numbers[target] = len(kernels)
                     kernels.append(target)
                 edges[symbol] = Edge(numbers[target], tuple(items[item] for item in moved))
@@ -120,8 +122,11 @@ class ItemSets:
         """For each place of the dot, FIRST of what lies after it, and whether that is nullable."""
         rests = [(0, True)]
         for symbol in reversed(right):
-            first, nullable = rests[-1] if symbol in self.sets.nullable else (0, False)
-            rests.append((first | self._first[symbol], nullable))
+            first, nullable = rests[-1]
+            if symbol in self.sets.nullable:
+                rests.append((first | self._first[symbol], nullable))
+            else:
+                rests.append((self._first[symbol], False))
         return rests[::-1]
 
 

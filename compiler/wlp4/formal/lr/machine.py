@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from wlp4.formal.grammars.grammar import Grammar, Rule, fresh_name
-from wlp4.formal.limits import MAX_STATES, TooManyStatesError
+from wlp4.formal.limits import MAX_STATES, MAX_TABLE_ENTRIES, Budget, TooLargeError
 from wlp4.formal.lr.items import Core, Item, ItemSets
 
 Method = Literal["lr0", "slr1", "lalr1", "lr1"]
@@ -57,7 +57,7 @@ def build_machine(grammar: Grammar, method: Method, *, augment: bool = True) -> 
     """The machine for the grammar with `start' -> start` added as rule 0.
 
     Without `augment` the grammar is taken as it is, the course's way, and must pass
-    `is_augmented`. Raises `TooManyStatesError` past the state limit.
+    `is_augmented`. Raises `TooLargeError` past a limit.
     """
     if not augment and not is_augmented(grammar):
         raise ValueError("rule 0 must be the start symbol's only rule, with a terminal at each end")
@@ -118,15 +118,16 @@ def _canonical_states(item_sets: ItemSets) -> list[State]:
     """LR(1): the same flow, but an LR(0) state is copied for each different arrival."""
     kernels: list[tuple[int, tuple[int, ...]]] = [(0, (item_sets.mask([item_sets.grammar.end]),))]
     numbers = {kernels[0]: 0}
-    states = []
+    states, budget = [], Budget("the LR(1) table", MAX_TABLE_ENTRIES, "entries")
     for core_number, lookaheads in kernels:
         core = item_sets.cores[core_number]
+        budget.spend(len(core.edges))
         transitions = {}
         for symbol, (target, sources) in core.edges.items():
             kernel = (target, tuple(source.lookaheads(lookaheads) for source in sources))
             if kernel not in numbers:
                 if len(kernels) >= MAX_STATES:
-                    raise TooManyStatesError("the LR(1) machine")
+                    raise TooLargeError("the LR(1) machine")
                 numbers[kernel] = len(kernels)
                 kernels.append(kernel)
             transitions[symbol] = numbers[kernel]

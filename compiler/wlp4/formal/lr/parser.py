@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from wlp4.formal.grammars.grammar import Rule, Tree
+from wlp4.formal.grammars.grammar import Rule, Tree, listed
 from wlp4.formal.limits import EMPTY_SUBTREES_PER_SYMBOL, MAX_EMPTY_SUBTREES
 from wlp4.formal.lr.table import ACCEPT, Action, Table
+from wlp4.text.diagnostics import quoted
 
 
 class Step(NamedTuple):
@@ -37,8 +38,8 @@ class Parse:
 class Configuration(NamedTuple):
     """A line of a trace: the stack, the number of symbols read, and what is done next."""
 
-    states: tuple[int, ...]
-    symbols: tuple[str, ...]
+    states: Sequence[int]
+    symbols: Sequence[str]
     read: int
     action: Action | None  # None where the parse fails
 
@@ -55,11 +56,11 @@ def parse(table: Table, symbols: Sequence[str]) -> Parse:
 
 
 def trace(table: Table, symbols: Sequence[str], result: Parse) -> Iterator[Configuration]:
-    """Replay a parse. Stacks are copied only here, so that parsing itself stays linear."""
+    """Replay a parse. Copying the stacks would not be linear, so each holds until the next step."""
     states, read = [0], 0
     stack: list[str] = []
     for action, state in result.steps:
-        yield Configuration(tuple(states), tuple(stack), read, action)
+        yield Configuration(states, stack, read, action)
         if action.kind == "shift":
             stack.append(symbols[read])
             read += 1
@@ -68,7 +69,7 @@ def trace(table: Table, symbols: Sequence[str], result: Parse) -> Iterator[Confi
             stack[len(stack) - len(right) :] = [left]
         states[len(stack) :] = [state]
     if result.failure:
-        yield Configuration(tuple(states), tuple(stack), read, None)
+        yield Configuration(states, stack, read, None)
 
 
 class _StuckError(Exception):
@@ -88,7 +89,7 @@ class _Parser:
 
     def read(self, symbol: str) -> None:
         if symbol in self.not_terminals:
-            raise _StuckError(f"{symbol} is not a terminal")
+            raise _StuckError(f"{quoted(symbol)} is not a terminal")
         action = self._reduce_before(symbol)
         if action is None or action == ACCEPT:
             raise self._unexpected(symbol)
@@ -101,7 +102,7 @@ class _Parser:
         unprompted = not any(end in row for row in self.table.actions.values())
         spells_rule_0 = tuple(tree.symbol for tree in self.trees) == self._rule(0).right
         if not (spells_rule_0 and (action == ACCEPT or unprompted)):
-            raise self._unexpected("end of input")
+            raise self._unexpected(end)
         self.steps.append(Step(ACCEPT, 0))
         return Tree(self._rule(0).left, tuple(self.trees))
 
@@ -116,9 +117,10 @@ class _Parser:
                 gotos.popitem()
             state, goto = self.states[-1], self._action(left)
             if goto is None or goto.kind != "shift":
-                raise _StuckError(f"the table has no transition from state {state} on {left}")
+                message = f"the table has no transition from state {state} on {quoted(left)}"
+                raise _StuckError(message)
             if (state, left) in gotos:
-                raise _StuckError(f"the table reduces for ever on {lookahead}")
+                raise _StuckError(f"the table reduces for ever on {quoted(lookahead)}")
             gotos[state, left] = len(self.states)
             self.empty_subtrees += self.read_by[-1] == self.shifted
             if self.empty_subtrees > MAX_EMPTY_SUBTREES + EMPTY_SUBTREES_PER_SYMBOL * self.shifted:
@@ -131,7 +133,8 @@ class _Parser:
         height = max(len(self.trees) - len(right), 0)
         children = tuple(self.trees[height:])
         if tuple(child.symbol for child in children) != right:
-            raise _StuckError(f"the table reduces by {rule}, which is not on top of the stack")
+            message = f"the table reduces by {rule.quoted}, which is not on top of the stack"
+            raise _StuckError(message)
         del self.trees[height:], self.states[height + 1 :], self.read_by[height + 1 :]
         return left, children
 
@@ -152,7 +155,11 @@ class _Parser:
     def _unexpected(self, found: str) -> _StuckError:
         row = self.table.actions.get(self.states[-1], {})
         expected = sorted(row.keys() - self.not_terminals - {found})
-        if self.table.end in row and found != "end of input":
-            expected.append("end of input")
-        hint = f"; expected {', '.join(expected)}" if expected else ""
-        return _StuckError(f"unexpected {found}{hint}")
+        if self.table.end in row and found != self.table.end:
+            expected.append(self.table.end)
+
+        def name(symbol: str) -> str:
+            return "end of input" if symbol == self.table.end else quoted(symbol)
+
+        hint = f"; expected {listed(map(name, expected), ', ')}" if expected else ""
+        return _StuckError(f"unexpected {name(found)}{hint}")

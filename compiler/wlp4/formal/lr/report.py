@@ -10,7 +10,7 @@ from wlp4.formal.lr.construction import construct_all
 def report(grammar: Grammar) -> dict[str, Any]:
     """A conflict is a cell with several actions, unless precedence settles it.
 
-    Raises `TooManyStatesError` past the state limit.
+    Raises `TooLargeError` past a limit.
     """
     ll1 = ll1_table(grammar)
     result: dict[str, Any] = {

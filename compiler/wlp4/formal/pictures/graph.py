@@ -48,8 +48,9 @@ def to_dot(graph: Graph) -> str:
 
 
 def _statements(graph: Graph) -> Iterator[str]:
-    yield 'node [fontname="monospace"]'
-    yield 'edge [fontname="monospace"]'
+    # Graphviz knows this font's widths even where it sees no fonts, as in WebAssembly.
+    yield 'node [fontname="Courier"]'
+    yield 'edge [fontname="Courier"]'
     if graph.is_cut:
         yield f'graph [label="{CUT_NOTE}", labelloc=t]'
     if graph.start is None:

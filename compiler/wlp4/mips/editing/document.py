@@ -18,6 +18,9 @@ from wlp4.text.diagnostics import Diagnostic, Edit, Fix, Span
 from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_EXPLAINED_SIZE, MAX_WARNINGS
 from wlp4.text.spelling import closest
 
+_ERRORS_OF_FORM = ("needs-merl", "words-only")
+"""These depend on the output that was asked for, which a document does not know."""
+
 _MOST_COMPARISONS = 100_000
 """Of undefined labels with defined ones, in search of what was meant."""
 
@@ -59,6 +62,14 @@ class AssemblyDocument:
         """Errors and warnings in the order of the file. A huge file's errors have no fixes."""
         found = self._as_assembled() if self._is_huge else self._as_listed()
         return sorted(found, key=lambda each: each.span)
+
+    def explain(self, errors: list[Diagnostic]) -> list[Diagnostic]:
+        """The assembler's errors for this text, with habits from real MIPS told as such."""
+        if self._is_huge:
+            return errors
+        explained = [each for each in self.diagnostics() if each.severity == "error"]
+        explained += (each for each in errors if each.code in _ERRORS_OF_FORM)
+        return sorted(explained, key=lambda each: each.span)[:MAX_DIAGNOSTICS]
 
     def syntax_errors(self) -> Iterator[Diagnostic]:
         """Those of the broken lines, with their fixes."""

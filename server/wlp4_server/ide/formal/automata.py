@@ -4,7 +4,8 @@ from contextlib import suppress
 
 from wlp4.formal.automata.files import Form, Occurrence, read_dfa
 from wlp4.formal.automata.minimise import minimise
-from wlp4.formal.automata.spelling import as_ranges, escape, unescape
+from wlp4.formal.automata.spelling import unescape
+from wlp4.formal.automata.writers import transition_lines
 from wlp4.formal.pictures.automata import automaton_graph
 from wlp4.formal.pictures.graph import Graph
 from wlp4_server.ide.formal.document import Mention, Reading
@@ -27,13 +28,7 @@ class AutomatonReading(Reading):
         if file is None or mention.role != "state" or name not in file.dfa.names:
             return None
         dfa, state = file.dfa, file.dfa.names.index(name)
-        symbols_to: dict[int, list[str]] = {}
-        for symbol, target in dfa.moves[state].items():
-            symbols_to.setdefault(target, []).append(symbol)
-        lines = [
-            f"{name} {_spell(symbols, file.form)} {dfa.names[target]}"
-            for target, symbols in symbols_to.items()
-        ]
+        lines = list(transition_lines(file, state))
         note = "The start state" if state == 0 else "A state"
         note += ", accepting" if state in dfa.accepting else ", not accepting"
         if not lines:
@@ -56,8 +51,3 @@ def _mention(occurrence: Occurrence, form: Form) -> Mention:
     if role == "symbol" and form != "counted" and name[1:-1] == "-" and name[0] <= name[-1]:
         return Mention(role, name[0], name[-1], span, declares)
     return Mention(role, name, name, span, declares)
-
-
-def _spell(symbols: list[str], form: Form) -> str:
-    fields = as_ranges(symbols)
-    return " ".join(map(escape, fields) if form == "alphabet-free" else fields)

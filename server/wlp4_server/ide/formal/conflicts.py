@@ -4,8 +4,8 @@ from functools import lru_cache
 from itertools import islice
 
 from wlp4.formal.grammar_files.contents import GrammarFile
-from wlp4.formal.grammars.grammar import Grammar
-from wlp4.formal.limits import TooManyStatesError
+from wlp4.formal.grammars.grammar import LONGEST_QUOTED, Grammar
+from wlp4.formal.limits import TooLargeError
 from wlp4.formal.lr.conflicts import Explanation, explain
 from wlp4.formal.lr.construction import tabulate
 from wlp4.formal.lr.items import ItemSets
@@ -40,10 +40,10 @@ def conflict_warnings(file: GrammarFile) -> list[Diagnostic]:
 @lru_cache(maxsize=4)  # Typing a derivation or an input leaves the grammar as it was.
 def _conflicts(grammar: Grammar) -> tuple[Machine, list[Explanation]] | None:
     try:
-        machine = machine_from(ItemSets(augmented(grammar), MOST_ITEMS), "lalr1")
-    except TooManyStatesError:
+        built = tabulate(machine_from(ItemSets(augmented(grammar), MOST_ITEMS), "lalr1"))
+    except TooLargeError:
         return None
-    return machine, list(islice(explain(tabulate(machine)), MOST_EXPLAINED))
+    return built.machine, list(islice(explain(built), MOST_EXPLAINED))
 
 
 def _warning(
@@ -57,7 +57,7 @@ def _warning(
         message += " and more"
     if example is not None and len(example) <= LONGEST_EXAMPLE:
         reached = " ".join((*example, "•", conflict.lookahead))
-        message += f", as in {quoted(reached, longest=120)}"
+        message += f", as in {quoted(reached, LONGEST_QUOTED)}"
     related = tuple(
         Related(file.rule_spans[item.rule - 1], f"or {action.kind}: {machine.spell_item(item)}")
         for action, item in group[0].items

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from wlp4.formal.grammar_files.reading import read_grammar_file
 from wlp4.formal.grammars.sets import Sets, compute_sets
-from wlp4.formal.limits import TooManyStatesError
+from wlp4.formal.limits import TooLargeError
 from wlp4.formal.lr.construction import construct
 from wlp4.formal.lr.machine import METHODS
 from wlp4.formal.lr.parser import parse
@@ -47,6 +47,8 @@ class GrammarReading(Reading):
         role = "The start symbol" if name == grammar.start else "A nonterminal"
         if len(numbers) > len(rules):
             role += f" with {len(numbers) - len(rules):,} more rules"
+        if sets is None:
+            return Hover(mention.span, "\n".join(rules) or name, role)
         note = (
             f"{role}, {'nullable' if name in sets.nullable else 'not nullable'}\n"
             f"FIRST: {_spell_set(sets.first[name])}\n"
@@ -68,14 +70,17 @@ class GrammarReading(Reading):
         method = next(method for method in METHODS if method == kind)
         try:
             construction = construct(file.grammar, method)
-        except TooManyStatesError as error:
+        except TooLargeError as error:
             return f"There is too much to draw: {error}."
         return item_set_graph(construction)
 
     @cached_property
-    def _sets(self) -> Sets:
+    def _sets(self) -> Sets | None:
         assert self._file
-        return compute_sets(self._file.grammar)
+        try:
+            return compute_sets(self._file.grammar)
+        except TooLargeError:
+            return None
 
 
 def _spell_set(symbols: Collection[str]) -> str:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from wlp4.backend.program import Program
 from wlp4.backend.runtime import count_collections, peak_heap
 from wlp4.cli.excerpts import source_line
-from wlp4.cli.programs import ProgramFile
+from wlp4.cli.running.programs import ProgramFile
 from wlp4.cli.terminal import printable, say
 from wlp4.emulator.machine import Machine
 from wlp4.emulator.statistics import runtime_steps, steps_by_line, steps_by_name

@@ -1,10 +1,9 @@
 """Gives `wlp4 dfa` its automata: from `.dfa` files, expressions and token rules."""
 
 import argparse
-import sys
 from typing import NamedTuple
 
-from wlp4.cli.excerpts import print_diagnostics, refusal
+from wlp4.cli.excerpts import accepted, refusal
 from wlp4.cli.sources import STANDARD_STREAM, read_source
 from wlp4.cli.status import COURSE_PREFIX, CommandError
 from wlp4.formal.automata.dfa import with_kinds_from_names
@@ -15,7 +14,7 @@ from wlp4.formal.automata.rules import read_rules
 from wlp4.formal.automata.subsets import determinise
 from wlp4.formal.automata.writers import can_spell
 from wlp4.text.buffer import Buffer
-from wlp4.text.diagnostics import has_errors, quoted
+from wlp4.text.diagnostics import quoted
 
 
 class Origin(NamedTuple):
@@ -56,12 +55,8 @@ def load_dfa(origin: Origin, *, kinds: bool = False) -> DfaFile:
         dfa, _ = determinise(load_nfa(origin))
         needs_escapes = not all(can_spell("sectioned", symbol) for symbol in dfa.alphabet)
         return DfaFile("alphabet-free" if needs_escapes else "sectioned", dfa)
-    name, text = _read(origin.value)
-    file, diagnostics = read_dfa(text)
-    if file is None or has_errors(diagnostics):
-        errors = [each for each in diagnostics if each.severity == "error"]
-        raise refusal(name, Buffer(text), errors, COURSE_PREFIX)
-    print_diagnostics(name, Buffer(text), diagnostics, sys.stderr)
+    source = read_source(origin.value, prefix=COURSE_PREFIX)
+    file = accepted(source, *read_dfa(source.file.text), COURSE_PREFIX)
     return file._replace(dfa=with_kinds_from_names(file.dfa)) if kinds else file
 
 
@@ -75,13 +70,5 @@ def load_nfa(origin: Origin) -> Nfa:
             raise refusal(
                 "<regex>", Buffer(origin.value), [error.diagnostic], COURSE_PREFIX
             ) from None
-    name, text = _read(origin.value)
-    rules, errors = read_rules(text)
-    if rules is None:
-        raise refusal(name, Buffer(text), errors, COURSE_PREFIX)
-    return thompson(rules)
-
-
-def _read(path: str) -> tuple[str, str]:
-    source = read_source(path, prefix=COURSE_PREFIX)
-    return source.name, source.file.text
+    source = read_source(origin.value, prefix=COURSE_PREFIX)
+    return thompson(accepted(source, *read_rules(source.file.text), COURSE_PREFIX))

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from wlp4.cli.grammar_io import (
+from wlp4.cli.grammar.shared import (
     ALL_METHODS,
     DEFAULT_METHOD,
     columns,
@@ -21,7 +21,7 @@ from wlp4.formal.grammars.left_recursion import left_recursive_groups
 from wlp4.formal.grammars.ll1 import Ll1Table, explain_conflicts, ll1_table
 from wlp4.formal.grammars.sets import compute_sets
 from wlp4.formal.grammars.useless import useless_symbols
-from wlp4.formal.limits import TooManyStatesError
+from wlp4.formal.limits import TooLargeError
 from wlp4.formal.lr.conflicts import describe, explain
 from wlp4.formal.lr.construction import Construction, construct, construct_all
 from wlp4.formal.lr.machine import METHODS
@@ -44,7 +44,7 @@ def report(argv: list[str]) -> None:
     built: list[Construction] = []
     try:
         built.extend(construct_all(grammar))
-    except TooManyStatesError:
+    except TooLargeError:
         print_lines(_report(grammar, built))  # The smaller tables are still worth having.
         raise
     print_lines(_report(grammar, built))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import get_args
 
 from wlp4.cli.arguments import add_output, command_parser
-from wlp4.cli.automata import (
+from wlp4.cli.dfa.origins import (
     add_origin_arguments,
     load_dfa,
     load_nfa,
@@ -19,17 +19,17 @@ from wlp4.cli.pictures import add_picture_arguments, write_picture
 from wlp4.cli.sources import read_source, save
 from wlp4.cli.status import CommandError, Status, invalid
 from wlp4.cli.terminal import printable
-from wlp4.formal.automata.dfa import Dfa
+from wlp4.formal.automata.dfa import Dfa, renamed
 from wlp4.formal.automata.equivalence import shortest_difference
-from wlp4.formal.automata.files import EMPTY, DfaFile, Form
+from wlp4.formal.automata.files import DfaFile, Form
 from wlp4.formal.automata.minimise import minimise
-from wlp4.formal.automata.munch import maximal_munch
-from wlp4.formal.automata.rules import renamed
+from wlp4.formal.automata.munch import NoTokenError, maximal_munch
 from wlp4.formal.automata.spelling import as_ranges, escape
 from wlp4.formal.automata.subsets import determinise
-from wlp4.formal.automata.writers import UnwritableError, write_dfa
-from wlp4.formal.limits import TooManyStatesError
+from wlp4.formal.automata.writers import write_dfa
+from wlp4.formal.limits import TooLargeError
 from wlp4.formal.pictures.automata import automaton_graph
+from wlp4.formal.words import EMPTY, UnwritableError
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import quoted
 
@@ -45,7 +45,7 @@ def dfa_command(argv: list[str]) -> Status:
         argv = ["minimise", *argv[1:]]
     try:
         return dispatch(parser, commands, argv)
-    except (TooManyStatesError, UnwritableError) as error:
+    except (TooLargeError, UnwritableError) as error:
         raise invalid(str(error)) from None
 
 
@@ -80,17 +80,20 @@ def _munch(parser: _Parser, argv: list[str]) -> Status:
     file = load_dfa(only_origin(options), kinds=options.kinds)
     gap = " " if file.form == "counted" else ""
     for number, symbols in enumerate(_inputs(file, options), 1):
-        tokens, failed = maximal_munch(file.dfa, symbols, simplified=options.simplified)
-        for kind, start, end in tokens:
-            if not kind.startswith("?"):
-                print(_shown((kind and f"{kind} ") + gap.join(symbols[start:end])))
-        if failed is not None:
+        try:
+            for kind, start, end in maximal_munch(file.dfa, symbols, simplified=options.simplified):
+                if not kind.startswith("?"):
+                    print(_shown((kind and f"{kind} ") + gap.join(symbols[start:end])))
+        except NoTokenError as error:
             sys.stdout.flush()
-            line, column = Buffer(gap.join(symbols)).position(failed)
-            place = f"symbol {failed + 1}" if gap else f"line {line + 1}, column {column + 1}"
-            rest = quoted(gap.join(symbols[failed:]))
-            raise invalid(f"input {number}, {place}: cannot scan a token from {rest}")
+            raise invalid(f"input {number}, {_no_token(symbols, gap, error.start)}") from None
     return Status.DONE
+
+
+def _no_token(symbols: Sequence[str], gap: str, start: int) -> str:
+    line, column = Buffer(gap.join(symbols[:start])).position(start)
+    place = f"symbol {start + 1}" if gap else f"line {line + 1}, column {column + 1}"
+    return f"{place}: cannot scan a token from {quoted(gap.join(symbols[start:]))}"
 
 
 def _convert(parser: _Parser, argv: list[str], *, minimal: bool = False) -> Status:
@@ -160,7 +163,7 @@ def _dot(parser: _Parser, argv: list[str]) -> Status:
     else:
         dfa = _load(options, minimal=options.minimal).dfa
         graph = automaton_graph(dfa.names, 0, dfa.accepting, dfa.transitions())
-    write_picture(graph, options)
+    write_picture(graph, options, [*options.file, *(options.rules or ())])
     return Status.DONE
 
 

@@ -10,7 +10,6 @@ from wlp4.cli.assembling import assemble_or_report
 from wlp4.cli.collector import collector_paused
 from wlp4.cli.sources import Source, UnreadableTextError, read_bytes, shown_name
 from wlp4.cli.status import CommandError, Status
-from wlp4.cli.terminal import counted
 from wlp4.emulator.loading import program_of
 from wlp4.mips import instructions
 from wlp4.mips.binary import damage
@@ -23,7 +22,13 @@ from wlp4.text.limits import MAX_SOURCE_SIZE
 
 Kind = Literal["wlp4", "asm", "merl", "mips"]
 
-_KINDS: dict[str, Kind] = {".wlp4": "wlp4", ".asm": "asm", ".merl": "merl", ".mips": "mips"}
+_KINDS: dict[str, Kind] = {
+    ".wlp4": "wlp4",
+    ".asm": "asm",
+    ".s": "asm",
+    ".merl": "merl",
+    ".mips": "mips",
+}
 _START_OF_ASSEMBLY = re.compile(r"\s*+(;|\.\w|\w++:|\w++[ \t]*+\$)")
 _MOST_BYTES = max(MEMORY_SIZE, 4 * (MAX_SOURCE_SIZE + 1))
 
@@ -73,18 +78,6 @@ def _kind_of(data: bytes) -> Kind:
 def _module(file: ProgramFile) -> Module:
     if file.kind == "asm":
         return assemble_or_report(file.source())
-    if problem := _not_machine_code(file.data):
+    if problem := damage(file.data) if file.data else "it is empty":
         raise CommandError(f"{file.name} is not machine code: {problem}", Status.INVALID_INPUT)
     return read_merl(file.data) if file.kind == "merl" else Module(unpack_words(file.data))
-
-
-def _not_machine_code(data: bytes) -> str | None:
-    if cause := damage(data):
-        return cause
-    if not data:
-        return "it is empty"
-    if len(data) > MEMORY_SIZE:
-        return "it is larger than the machine's 16 MiB of memory"
-    if len(data) % WORD_SIZE:
-        return f"its length, {counted(len(data), 'byte')}, is not a multiple of 4"
-    return None

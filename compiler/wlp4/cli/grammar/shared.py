@@ -7,18 +7,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Final, NamedTuple
 
 from wlp4.cli.arguments import add_input, command_parser
-from wlp4.cli.excerpts import print_diagnostics, refusal
+from wlp4.cli.excerpts import accepted
 from wlp4.cli.sources import Source, read_source
 from wlp4.cli.terminal import printable, width, write_bytes
 from wlp4.formal.grammar_files.contents import GrammarFile
 from wlp4.formal.grammar_files.reading import read_grammar_file
 from wlp4.formal.lr.machine import METHODS
-from wlp4.text.buffer import Buffer
-from wlp4.text.diagnostics import has_errors
 
 ALL_METHODS = dict([("ll1", "LL(1)"), *METHODS.items()])
 DEFAULT_METHOD: Final = "lalr1"
-_MOST_DIAGNOSTICS = 20
 _WIDEST_PADDING = 60
 
 
@@ -41,13 +38,7 @@ def load(path: str, prefix: str = "") -> Loaded:
 
 def valid_grammar_file(source: Source, prefix: str = "") -> GrammarFile:
     """Its errors and warnings go to stderr."""
-    file, diagnostics = read_grammar_file(source.file.text)
-    buffer = Buffer(source.file.text)
-    if file is None or has_errors(diagnostics):
-        errors = [each for each in diagnostics if each.severity == "error"]
-        raise refusal(source.name, buffer, errors, prefix)
-    print_diagnostics(source.name, buffer, diagnostics[:_MOST_DIAGNOSTICS], sys.stderr)
-    return file
+    return accepted(source, *read_grammar_file(source.file.text), prefix)
 
 
 def print_lines(lines: Iterable[str]) -> None:

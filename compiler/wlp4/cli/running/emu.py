@@ -5,11 +5,11 @@ import sys
 from typing import BinaryIO, cast
 
 from wlp4.backend.program import Program
-from wlp4.cli.answers import Answers
 from wlp4.cli.arguments import command_parser, word_address
-from wlp4.cli.programs import load_program, read_program_file
-from wlp4.cli.running import STATUSES, Streams, add_step_limit
-from wlp4.cli.status import CommandError, Status
+from wlp4.cli.running.answers import Answers
+from wlp4.cli.running.programs import load_program, read_program_file
+from wlp4.cli.running.streams import STATUSES, Streams, add_step_limit
+from wlp4.cli.status import COURSE_PREFIX, CommandError, Status, without_course_word
 from wlp4.cli.terminal import printable
 from wlp4.emulator.machine import Machine
 from wlp4.mips.instructions import ARRAY_GAP, MEMORY_SIZE, REGISTER_COUNT, WORD_SIZE
@@ -27,7 +27,7 @@ def emu_command(argv: list[str]) -> Status:
         elif options.emulator == "array":
             machine.pass_array(_ask_for_array(answers, machine))
     except CommandError as error:
-        raise CommandError(f"ERROR: {error}", error.status) from None
+        raise CommandError(f"{COURSE_PREFIX}{error}", error.status) from None
     _show("Running MIPS program.\n")
     outcome = streams.run(program, machine, options.max_steps)
     if outcome.fault is None:
@@ -35,8 +35,7 @@ def emu_command(argv: list[str]) -> Status:
     else:
         place = name if outcome.fault.line is None else f"{name}:{outcome.fault.line}"
         description = printable(f"{place}: {outcome.fault.message}", sys.stderr)
-        # Scripts take that word to mean invalid input, and a file or label may be named with it.
-        _show(f"MIPS emulator internal error.\n{description.replace('ERROR', 'Error')}\n")
+        _show(f"MIPS emulator internal error.\n{without_course_word(description)}\n")
     _show(_register_dump(machine))
     return STATUSES[outcome.status]
 
@@ -57,7 +56,7 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         "address",
         nargs="?",
         default=0,
-        type=lambda text: word_address(text, MEMORY_SIZE, "ERROR: "),
+        type=lambda text: word_address(text, MEMORY_SIZE, COURSE_PREFIX),
         metavar="ADDRESS",
         help="where to load it",
     )

@@ -5,8 +5,8 @@ import sys
 
 from wlp4.cli.arguments import integer
 from wlp4.cli.excerpts import print_diagnostics
-from wlp4.cli.grammar_io import ALL_METHODS, DEFAULT_METHOD, grammar_parser, valid_grammar_file
-from wlp4.cli.grammar_parsing import parse_input
+from wlp4.cli.grammar.shared import ALL_METHODS, DEFAULT_METHOD, grammar_parser, valid_grammar_file
+from wlp4.cli.grammar.traces import parse_input
 from wlp4.cli.pictures import add_picture_arguments, write_picture
 from wlp4.cli.sources import Source, read_source
 from wlp4.cli.status import CommandError, Status
@@ -45,9 +45,11 @@ def draw(argv: list[str]) -> None:
     arguments = parser.parse_intermixed_args(argv)
     source = read_source(arguments.file)
     if arguments.program or source.name.lower().endswith(".wlp4"):
-        write_picture(_program_picture(source), arguments)
+        write_picture(_program_picture(source), arguments, [arguments.file])
     else:
-        write_picture(_grammar_picture(valid_grammar_file(source), arguments), arguments)
+        write_picture(
+            _grammar_picture(valid_grammar_file(source), arguments), arguments, [arguments.file]
+        )
 
 
 def _grammar_picture(file: GrammarFile, arguments: argparse.Namespace) -> Graph:

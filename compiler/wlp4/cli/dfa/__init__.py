@@ -1,0 +1,1 @@
+"""`wlp4 dfa`: automata."""

@@ -1,0 +1,1 @@
+"""`wlp4 grammar`: grammars, their tables and their parsers."""
