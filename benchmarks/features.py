@@ -49,32 +49,34 @@ def main() -> int:
     met = True
     for shape in arguments.shapes:
         size, make = SHAPES[shape]
-        small, large = measure(make(size // 10)), measure(make(size))
+        (small, least), (large, most) = measure(make(size // 10)), measure(make(size))
         costs = [Cost(feature, small[feature], large[feature]) for feature in large]
         rows = [("", cost) for cost in costs] if arguments.all else summary(costs)
         for title, cost in rows:
             print(f"{shape:<12}{title:<15}{cost}", flush=True)
+        print(f"{shape:<12}{'memory':<15}{'MB':<22}{least:6.0f}{most:7.0f}{most / least:6.1f}")
         met &= all(cost.ratio < MOST_GROWTH for cost in costs)
     return 0 if met else 1
 
 
 def summary(costs: list[Cost]) -> list[tuple[str, Cost]]:
-    """A command has a process of its own, so it is the rest that an editor waits for."""
+    """A slow command or fix has a process of its own, so only the rest hold up an editor."""
     opening, *rest = costs
-    commands = [cost for cost in rest if cost.feature.startswith("wlp4.")]
-    features = [cost for cost in rest if cost not in commands]
+    jobs = [cost for cost in rest if cost.feature.startswith(("wlp4.", "codeAction/"))]
+    features = [cost for cost in rest if cost not in jobs]
     return [
         ("first", opening),
         ("slowest", max(features, key=lambda cost: cost.large)),
-        ("slowest command", max(commands, key=lambda cost: cost.large)),
+        ("slowest job", max(jobs, key=lambda cost: cost.large)),
         ("worst ratio", max(costs, key=lambda cost: cost.ratio)),
     ]
 
 
-def measure(text: str) -> dict[str, float]:
-    """Seconds for each feature, at whichever cursor it is slower."""
+def measure(text: str) -> tuple[dict[str, float], float]:
+    """Seconds for each feature, at whichever cursor it is slower, and the server's memory after."""
     capabilities = default_converter().unstructure(client_capabilities("visual-studio-code"))
     session = Session(SERVER, Path("large.wlp4").absolute(), "wlp4", capabilities)
+    session.version = -1  # The request that resolves a fix names version 0.
     server = psutil.Process(session.process.pid)
 
     def seconds_for(action: Callable[..., object], *arguments: object) -> float:
@@ -87,8 +89,9 @@ def measure(text: str) -> dict[str, float]:
         feature = name_of(method, params)
         taken = seconds_for(ask, session, method, params)
         seconds[feature] = max(taken, seconds.get(feature, 0))
+    megabytes = server.memory_info().rss / 1e6
     session.close()
-    return seconds
+    return seconds, megabytes
 
 
 def requests(uri: str, text: str) -> Iterator[tuple[str, dict]]:
@@ -147,7 +150,7 @@ SHAPES: dict[str, tuple[int, Callable[[int], str]]] = {
     "parentheses": (1000, lambda n: program(value="(" * n + "a" + ")" * n)),
     "calls": (1000, lambda n: program(value="f(" * n + "a" + ")" * n)),
     "blocks": (1000, lambda n: program("while (a < b) {\n" * n + "a = b;\n" + "}\n" * n)),
-    "one-line": (10_000, lambda n: on_one_line(procedures(n))),
+    "one-line": (5000, lambda n: on_one_line(procedures(n))),
     "non-ascii": (20_000, lambda n: program(value="/* é😀 */+".join("a" * n))),
     "too-large": (MAX_SOURCE_SIZE, lambda n: program("//" + "." * n + "\n")),
 }

@@ -1,18 +1,23 @@
+import asyncio
+
 import pytest
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
+
+from wlp4_server.lsp.features.code_actions import LARGEST_REWRITTEN_AT_ONCE
 
 pytestmark = pytest.mark.asyncio(loop_scope="session")
 
 HABITS = "int wain(int a, int b) {\n  a = «‸-»a;\n  b = 0x10;\n  return a + b;\n}\n"
 FIXED_LINES = "  a = 0 - a;\n  b = 16;\n"
+PADDING = "//" + "." * LARGEST_REWRITTEN_AT_ONCE
 
 
-async def actions(editor, uri, cursor, only=None):
+async def actions(editor, uri, cursor, only=None, trigger=None):
     params = types.CodeActionParams(
         types.TextDocumentIdentifier(uri),
         types.Range(cursor, cursor),
-        types.CodeActionContext([], only),
+        types.CodeActionContext([], only, trigger),
     )
     return list(await editor.text_document_code_action_async(params))
 
@@ -30,6 +35,29 @@ async def test_a_quick_fix_and_a_fix_all_that_waits_to_be_chosen(vscode):
     vscode.change(uri, (minus, ""))
     with pytest.raises(JsonRpcException, match="has changed"):
         await vscode.code_action_resolve_async(every)
+
+
+async def test_a_large_file_is_fixed_while_edits_go_on(vscode):
+    uri, cursor, [minus] = vscode.open_marked(HABITS + PADDING)
+    [every] = await actions(vscode, uri, cursor, ["source.fixAll"])
+    assert every.edit is None
+    resolved = await vscode.code_action_resolve_async(every)
+    assert resolved.edit.document_changes[0].edits[0].new_text == FIXED_LINES
+
+    resolving = asyncio.wrap_future(vscode.code_action_resolve(every))
+    vscode.change(uri, (minus, ""))
+    with pytest.raises(JsonRpcException, match="has changed"):
+        await resolving
+
+
+@pytest.mark.parametrize("padded", [False, True])
+async def test_a_large_file_is_converted_only_on_request(vscode, padded):
+    uri, cursor, _ = vscode.open_marked(
+        "long ‸wain(long a, long b) { return a; }" + PADDING * padded
+    )
+    kinds = types.CodeActionTriggerKind
+    assert len(await actions(vscode, uri, cursor, trigger=kinds.Invoked)) == 1
+    assert bool(await actions(vscode, uri, cursor, trigger=kinds.Automatic)) != padded
 
 
 async def test_only(neovim):

@@ -66,25 +66,32 @@ def _chunks_mentioning(document: Document, name: str) -> Iterator[Chunk]:
 
 
 def _variable_uses(document: Document, owner: Located, variable: Variable) -> list[Reference]:
-    name, nodes = variable.name.text, list(walk(owner.procedure))
-    written = set(map(_written_by, nodes))
-    uses = [
-        Reference(node.span.shifted(owner.base), "write" if node in written else "read")
-        for node in nodes
-        if isinstance(node, Name) and node.variable is variable
+    """Text that recovery skipped has no nodes, but a rename must not leave it behind."""
+    name, base = variable.name.text, owner.base
+    uses: list[Reference] = []
+    written: set[Node] = set()
+    understood: set[int] = set()
+    has_namesake = False
+    for node in walk(owner.procedure):
+        if isinstance(node, (Name, Call)):
+            start = node.first.start
+            understood.add(start)
+            if isinstance(node, Name) and node.variable is variable:
+                span = Span(base + start, base + node.last.end)
+                uses.append(Reference(span, "write" if node in written else "read"))
+        elif isinstance(node, Variable):
+            has_namesake |= node is not variable and node.name.text == name
+        elif target := _written_by(node):
+            written.add(target)
+    if has_namesake:
+        return uses
+    return uses + [
+        Reference(token.span.shifted(base), "read")
+        for token in document.source.chunk_at(base).tokens
+        if token.text == name
+        and token.start not in understood
+        and variable.name.start < token.start < owner.procedure.last.end
     ]
-    # Text that recovery skipped has no nodes, but a rename must not leave it behind.
-    namesakes = [node for node in nodes if isinstance(node, Variable) and node.name.text == name]
-    if namesakes == [variable]:
-        understood = {node.first.start for node in nodes if isinstance(node, Name | Call)}
-        uses += [
-            Reference(token.span.shifted(owner.base), "read")
-            for token in document.source.chunk_at(owner.base).tokens
-            if token.text == name
-            and variable.name.start < token.start < owner.procedure.last.end
-            and token.start not in understood
-        ]
-    return uses
 
 
 def _written_by(node: Node) -> Node | None:

@@ -25,6 +25,7 @@ class Positions:
     def __init__(self, buffer: Buffer, encoding: str) -> None:
         self.buffer = buffer
         self._codec, self._unit_size = _CODEC_AND_UNIT_SIZE[encoding]
+        self._last_line = (0, 0, 0)
         self._milestones: dict[int, list[int]] = {}
         """By the start of a long line, its column after each stride, so as not to count twice."""
 
@@ -52,17 +53,22 @@ class Positions:
 
     def plain_range(self, span: Span) -> dict[str, dict[str, int]]:
         """`range`, as it is written in JSON."""
-        return {"start": self._plain_position(span.start), "end": self._plain_position(span.end)}
+        line, column = self.line_and_column(span.start)
+        end_line, end_column = self.line_and_column(span.end)
+        return {
+            "start": {"line": line, "character": column},
+            "end": {"line": end_line, "character": end_column},
+        }
 
     def line_and_column(self, offset: int) -> tuple[int, int]:
-        buffer = self.buffer
-        line = buffer.line_of(offset)
-        end = min(offset, buffer.line_end(line))  # No position lies inside a CRLF.
-        return line, self._column(buffer.line_start(line), end)
-
-    def _plain_position(self, offset: int) -> dict[str, int]:
-        line, column = self.line_and_column(offset)
-        return {"line": line, "character": column}
+        """Neighbours tend to be asked for in turn, so the last line is remembered."""
+        line, start, end = self._last_line
+        if not start <= offset <= end:
+            line = self.buffer.line_of(offset)
+            start, end = self.buffer.line_start(line), self.buffer.line_end(line)
+            self._last_line = line, start, end
+            offset = min(offset, end)  # No position lies inside a CRLF.
+        return line, self._column(start, offset)
 
     def _column(self, line_start: int, offset: int) -> int:
         if self.buffer.text.isascii():  # Python knows this without looking.

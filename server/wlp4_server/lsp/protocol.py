@@ -161,6 +161,15 @@ class Protocol(LanguageServerProtocol):
         else:
             super()._send_handler_result(future, msg_id=msg_id)
 
+    def _send_response(
+        self, msg_id: int | str, result: Any = None, error: types.ResponseError | None = None
+    ) -> None:
+        """A handler may give plain data, which pygls would copy piece by piece."""
+        if error is None:
+            self.send_plain({"id": msg_id, "result": result})
+        else:
+            super()._send_response(msg_id, error=error)
+
     def _refuse(self, request_id: int | str | None, error: JsonRpcException) -> None:
         self.send_plain({"id": request_id, "error": {"code": error.code, "message": error.message}})
 

@@ -1,1 +1,1 @@
-"""Runs a program in a child process, so that it cannot stall or end the server. Private."""
+"""Runs programs, and other slow jobs, in a child that cannot stall or end the server. Private."""

@@ -1,4 +1,4 @@
-"""The child process: runs a program, or makes a view or picture. It must start fast: no pygls."""
+"""The child process: does one job. It must start fast, so no pygls here."""
 
 import codecs
 import gc
@@ -23,11 +23,14 @@ from wlp4.semantics.document import Document
 from wlp4.text.buffer import Buffer
 from wlp4.text.diagnostics import Diagnostic
 from wlp4_server.framing import take_stdin
+from wlp4_server.ide.fixes import with_safe_fixes
 from wlp4_server.ide.formal.document import FormalDocument
 from wlp4_server.ide.pictures import make_picture
 from wlp4_server.ide.views import make_view
 from wlp4_server.runner.messages import (
     Finished,
+    Fixed,
+    FixJob,
     Frame,
     Input,
     InputWanted,
@@ -58,6 +61,9 @@ def main() -> NoReturn:
         case PictureJob(source, kind, language, presumed):
             document = FormalDocument(source, language, presumed) if language else Document(source)
             _send(make_picture(document, kind))
+        case FixJob(source, is_assembly):
+            gc.enable()  # Each round of fixes leaves a tree behind.
+            _send(Fixed(with_safe_fixes(source, is_assembly)))
     os._exit(0)
 
 

@@ -2,7 +2,8 @@
 
 The server sends a job, then any `Input`, and keeps the child's stdin open: its end tells the child
 to stop. For a `Job` the child sends any number of `Output`, `Progress` and `InputWanted`, then one
-`Finished`; for a `ViewJob`, one `View`; for a `PictureJob`, one `Picture`.
+`Finished`; for a `ViewJob`, one `View`; for a `PictureJob`, one `Picture`; for a `FixJob`, one
+`Fixed`.
 """
 
 import json
@@ -41,6 +42,15 @@ class PictureJob(NamedTuple):
     language: str | None = None
     """With `presumed`, as a `FormalDocument` takes them. None for WLP4."""
     presumed: bool = False
+
+
+class FixJob(NamedTuple):
+    source: str
+    is_assembly: bool
+
+
+class Fixed(NamedTuple):
+    source: str
 
 
 class Input(NamedTuple):
@@ -95,7 +105,8 @@ class Finished(NamedTuple):
 
 
 Event = Output | Progress | InputWanted
-Message = Job | ViewJob | PictureJob | Input | Event | Finished | View | Picture
+Question = ViewJob | PictureJob | FixJob
+Message = Job | Question | Input | Event | Finished | View | Picture | Fixed
 _KINDS = {kind.__name__: kind for kind in get_args(Message)}
 
 

@@ -15,8 +15,7 @@ from wlp4_server.runner.messages import (
     Input,
     Job,
     Message,
-    PictureJob,
-    ViewJob,
+    Question,
     decode,
     encode,
 )
@@ -56,7 +55,7 @@ async def run_in_child(
     return message
 
 
-async def ask_child(job: ViewJob | PictureJob, expected: type[AnswerT]) -> AnswerT:
+async def ask_child(job: Question, expected: type[AnswerT]) -> AnswerT:
     """For a job that has just one answer. Cancelling this kills the child."""
     async with _child(job) as child:
         answer = await _receive(child)
@@ -79,7 +78,7 @@ async def _receive(child: Process) -> Message:
 
 
 @contextlib.asynccontextmanager
-async def _child(job: Job | ViewJob | PictureJob) -> AsyncIterator[Process]:
+async def _child(job: Job | Question) -> AsyncIterator[Process]:
     child = await _start()
     assert child.stdin
     try:

@@ -1,10 +1,7 @@
-"""Quick fixes, and the action that applies every safe one.
+"""Quick fixes, the action that applies every safe one, and the conversion from `long`."""
 
-The fixes are imported on first use, so that the server starts sooner.
-"""
-
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcContentModified
@@ -12,23 +9,24 @@ from pygls.exceptions import JsonRpcContentModified
 from wlp4.mips.editing.document import AssemblyDocument
 from wlp4.semantics.dialect import conversion_to_int
 from wlp4.semantics.document import Document
-from wlp4.text.diagnostics import Diagnostic, Edit, Fix, has_errors
+from wlp4.text.diagnostics import Diagnostic, has_errors
+from wlp4_server.ide.fixes import fixes_for, has_several_safe_fixes, with_safe_fixes
 from wlp4_server.lsp.client import Client
 from wlp4_server.lsp.edits import difference, workspace_edit
 from wlp4_server.lsp.server import Server
-from wlp4_server.lsp.store import Analysis, OpenDocument
+from wlp4_server.lsp.store import OpenDocument
+from wlp4_server.runner.messages import Fixed, FixJob
+from wlp4_server.runner.parent import ask_child
 
 _QUICK_FIX = types.CodeActionKind.QuickFix
 _FIX_ALL = types.CodeActionKind.SourceFixAll
 _REWRITE = types.CodeActionKind.RefactorRewrite
 
-# Where fixing all cannot wait until it is chosen, it is offered unasked only up to this size.
 _LARGEST_FIXED_UNASKED = 4000
+"""Characters, where fixing all cannot wait until it is chosen."""
 
-
-class _Fixer(NamedTuple):
-    fixes_for: Callable[[Any, Diagnostic], list[Fix]]
-    fix_all: Callable[[str], str]
+LARGEST_REWRITTEN_AT_ONCE = 50_000
+"""Characters. To go through more would hold up typing."""
 
 
 def register(server: Server) -> None:
@@ -43,41 +41,39 @@ def _code_actions(
 ) -> list[types.CodeAction]:
     if not server.client.takes_code_actions:
         return []
-    analysis, only = document.analysis, params.context.only
+    client, only = server.client, params.context.only
     actions: list[types.CodeAction] = []
     if not only or _is_among(_QUICK_FIX, only):
-        actions += _fixes_in_range(server, document, params)
-    if only and _is_among(_FIX_ALL, only) and has_errors(analysis.diagnostics()):
-        actions += _fix_all(server, document, _FIX_ALL, asked=True)
-    may_rewrite = isinstance(analysis, Document) and (not only or _is_among(_REWRITE, only))
-    if may_rewrite and (fix := conversion_to_int(analysis)):
-        edit = workspace_edit(server.client, document, fix.edits)
-        actions.append(types.CodeAction(fix.title, _REWRITE, edit=edit))
+        actions += _fixes_in_range(client, document, params)
+    if only and _is_among(_FIX_ALL, only) and has_errors(document.analysis.diagnostics()):
+        actions += _fix_all(client, document, _FIX_ALL)
+    if isinstance(document.analysis, Document) and (not only or _is_among(_REWRITE, only)):
+        actions += _conversion(client, document, params.context)
     return actions
 
 
-def _resolve(server: Server, action: types.CodeAction) -> types.CodeAction:
+async def _resolve(server: Server, action: types.CodeAction) -> types.CodeAction:
     if action.edit or not isinstance(action.data, dict):
         return action
-    document = server.documents.get(str(action.data.get("uri")))
-    if document is None or document.version != action.data.get("version"):
-        raise JsonRpcContentModified("The file has changed since this fix was offered.")
-    action.edit = workspace_edit(server.client, document, _all_edits(document))
+    job = _fix_job(_unchanged_document(server, action.data))
+    if len(job.source) <= LARGEST_REWRITTEN_AT_ONCE:
+        fixed = with_safe_fixes(*job)
+    else:
+        fixed = (await ask_child(job, Fixed)).source
+    document = _unchanged_document(server, action.data)
+    action.edit = workspace_edit(server.client, document, difference(document.text, fixed))
     return action
 
 
-def _fixer(analysis: Analysis) -> _Fixer:
-    if isinstance(analysis, AssemblyDocument):
-        from wlp4.mips.editing.fixing import fix_assembly
-
-        return _Fixer(lambda _, error: list(error.fixes), lambda text: fix_assembly(text)[0])
-    from wlp4.semantics.fixes import engine
-
-    return _Fixer(engine.fixes_for, engine.fix_all)
+def _unchanged_document(server: Server, offered: dict[str, Any]) -> OpenDocument[Any]:
+    document = server.documents.get(str(offered.get("uri")))
+    if document is None or document.version != offered.get("version"):
+        raise JsonRpcContentModified("The file has changed since this fix was offered.")
+    return document
 
 
 def _fixes_in_range(
-    server: Server, document: OpenDocument[Any], params: types.CodeActionParams
+    client: Client, document: OpenDocument[Any], params: types.CodeActionParams
 ) -> list[types.CodeAction]:
     diagnostics = document.analysis.diagnostics()
     start, end = document.positions.span(params.range)
@@ -85,46 +81,52 @@ def _fixes_in_range(
         action
         for diagnostic in diagnostics
         if diagnostic.span.start <= end and start <= diagnostic.span.end
-        for action in _quick_fixes(server, document, diagnostic, params.context)
+        for action in _quick_fixes(client, document, diagnostic, params.context)
     ]
-    if actions and _has_several_safe_fixes(document.analysis, diagnostics):
-        actions += _fix_all(server, document, _QUICK_FIX, asked=False)
+    if actions and has_several_safe_fixes(document.analysis, diagnostics):
+        actions += _fix_all(client, document, _QUICK_FIX)
     return actions
 
 
 def _quick_fixes(
-    server: Server,
+    client: Client,
     document: OpenDocument[Any],
     diagnostic: Diagnostic,
     context: types.CodeActionContext,
 ) -> list[types.CodeAction]:
     range_ = document.positions.range(diagnostic.span)
     shown = [d for d in context.diagnostics if (d.code, d.range) == (diagnostic.code, range_)]
-    may_prefer = server.client.announced("text_document.code_action.is_preferred_support")
+    may_prefer = client.announced("text_document.code_action.is_preferred_support")
     return [
         types.CodeAction(
             fix.title,
             _QUICK_FIX,
             diagnostics=shown or None,
             is_preferred=fix.safe if may_prefer else None,
-            edit=workspace_edit(server.client, document, fix.edits),
+            edit=workspace_edit(client, document, fix.edits),
         )
-        for fix in _fixer(document.analysis).fixes_for(document.analysis, diagnostic)
+        for fix in fixes_for(document.analysis, diagnostic)
     ]
 
 
 def _fix_all(
-    server: Server, document: OpenDocument[Any], kind: types.CodeActionKind, asked: bool
+    client: Client, document: OpenDocument[Any], kind: types.CodeActionKind
 ) -> list[types.CodeAction]:
-    action = types.CodeAction("Apply all safe fixes", kind)
-    if not asked and _can_wait_for_edit(server.client):
-        action.data = {"uri": document.uri, "version": document.version}
-        return [action]
-    is_small = len(document.text) <= _LARGEST_FIXED_UNASKED
-    if (asked or is_small) and (edits := _all_edits(document)):
-        action.edit = workspace_edit(server.client, document, edits)
-        return [action]
-    return []
+    """As a quick fix it is one choice of many; as `source.fixAll` it is what was asked for."""
+    title, was_asked, size = "Apply all safe fixes", kind == _FIX_ALL, len(document.text)
+    if _can_wait_for_edit(client) and (not was_asked or size > LARGEST_REWRITTEN_AT_ONCE):
+        offered = {"uri": document.uri, "version": document.version}
+        return [types.CodeAction(title, kind, data=offered)]
+    if not was_asked and size > _LARGEST_FIXED_UNASKED:
+        return []
+    edits = difference(document.text, with_safe_fixes(*_fix_job(document)))
+    if not edits:
+        return []
+    return [types.CodeAction(title, kind, edit=workspace_edit(client, document, edits))]
+
+
+def _fix_job(document: OpenDocument[Any]) -> FixJob:
+    return FixJob(document.text, is_assembly=isinstance(document.analysis, AssemblyDocument))
 
 
 def _can_wait_for_edit(client: Client) -> bool:
@@ -132,15 +134,16 @@ def _can_wait_for_edit(client: Client) -> bool:
     return "edit" in later and bool(client.announced("text_document.code_action.data_support"))
 
 
-def _has_several_safe_fixes(analysis: Analysis, diagnostics: list[Diagnostic]) -> bool:
-    fixes_for = _fixer(analysis).fixes_for
-    errors = (each for each in diagnostics if each.severity == "error")
-    fixable = (each for each in errors if any(fix.safe for fix in fixes_for(analysis, each)))
-    return bool(next(fixable, None) and next(fixable, None))
-
-
-def _all_edits(document: OpenDocument[Any]) -> list[Edit]:
-    return difference(document.text, _fixer(document.analysis).fix_all(document.text))
+def _conversion(
+    client: Client, document: OpenDocument[Document], context: types.CodeActionContext
+) -> list[types.CodeAction]:
+    cursor_just_moved = context.trigger_kind == types.CodeActionTriggerKind.Automatic
+    if cursor_just_moved and len(document.text) > LARGEST_REWRITTEN_AT_ONCE:
+        return []
+    fix = conversion_to_int(document.analysis)
+    if fix is None:
+        return []
+    return [types.CodeAction(fix.title, _REWRITE, edit=workspace_edit(client, document, fix.edits))]
 
 
 def _is_among(kind: str, wanted: Sequence[str]) -> bool:

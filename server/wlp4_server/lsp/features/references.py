@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Generic
+from typing import Any, Generic
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
@@ -17,9 +17,9 @@ from wlp4_server.lsp.server import Server
 from wlp4_server.lsp.store import AnalysisT, OpenDocument
 
 _HIGHLIGHTS = {
-    "text": types.DocumentHighlightKind.Text,
-    "read": types.DocumentHighlightKind.Read,
-    "write": types.DocumentHighlightKind.Write,
+    "text": types.DocumentHighlightKind.Text.value,
+    "read": types.DocumentHighlightKind.Read.value,
+    "write": types.DocumentHighlightKind.Write.value,
 }
 
 
@@ -30,6 +30,8 @@ def register(server: Server) -> None:
 
 @dataclass(frozen=True)
 class References(Generic[AnalysisT]):
+    """There may be 100,000 of them, so the answers are plain JSON data, which is quicker."""
+
     references: Callable[[AnalysisT, int], list[Reference]]
 
     def register(self, server: Server, language: type[AnalysisT]) -> None:
@@ -38,10 +40,10 @@ class References(Generic[AnalysisT]):
 
     def _references(
         self, server: Server, document: OpenDocument[AnalysisT], params: types.ReferenceParams
-    ) -> list[types.Location]:
+    ) -> list[dict[str, Any]]:
         positions = document.positions
         return [
-            types.Location(document.uri, positions.range(found.span))
+            {"uri": document.uri, "range": positions.plain_range(found.span)}
             for found in self.references(document.analysis, positions.offset(params.position))
             if params.context.include_declaration or not found.is_declaration
         ]
@@ -51,10 +53,10 @@ class References(Generic[AnalysisT]):
         server: Server,
         document: OpenDocument[AnalysisT],
         params: types.DocumentHighlightParams,
-    ) -> list[types.DocumentHighlight]:
+    ) -> list[dict[str, Any]]:
         positions = document.positions
         return [
-            types.DocumentHighlight(positions.range(found.span), _HIGHLIGHTS[found.access])
+            {"range": positions.plain_range(found.span), "kind": _HIGHLIGHTS[found.access]}
             for found in self.references(document.analysis, positions.offset(params.position))
         ]
 

@@ -1,0 +1,31 @@
+"""Fixes, for WLP4 and assembly alike. They load on first use, so that the server starts sooner."""
+
+from wlp4.mips.editing.document import AssemblyDocument
+from wlp4.semantics.document import Document
+from wlp4.text.diagnostics import Diagnostic, Fix
+
+
+def fixes_for(document: Document | AssemblyDocument, diagnostic: Diagnostic) -> list[Fix]:
+    if isinstance(document, AssemblyDocument):
+        return list(diagnostic.fixes)
+    from wlp4.semantics.fixes import engine
+
+    return engine.fixes_for(document, diagnostic)
+
+
+def has_several_safe_fixes(
+    document: Document | AssemblyDocument, diagnostics: list[Diagnostic]
+) -> bool:
+    errors = (each for each in diagnostics if each.severity == "error")
+    fixable = (each for each in errors if any(fix.safe for fix in fixes_for(document, each)))
+    return bool(next(fixable, None) and next(fixable, None))
+
+
+def with_safe_fixes(source: str, is_assembly: bool) -> str:
+    if is_assembly:
+        from wlp4.mips.editing.fixing import fix_assembly
+
+        return fix_assembly(source)[0]
+    from wlp4.semantics.fixes.engine import fix_all
+
+    return fix_all(source)
