@@ -6,7 +6,7 @@ from textwrap import dedent
 
 from wlp4.ir.checker import check_module
 from wlp4.ir.code import Block, Condition, Goal, Instruction, Module, Op, Procedure, Slot, Temporary
-from wlp4.ir.editing.names import make_names_unique
+from wlp4.ir.editing.labels import make_labels_unique
 from wlp4.ir.lowering import lower
 from wlp4.ir.printer import format_module
 from wlp4.semantics.document import Document
@@ -24,13 +24,13 @@ def after(module, *passes, goal=Goal.SPEED):
     """The module, changed by each pass in turn and checked after each."""
     for run in passes:
         run(module, goal)
-        make_names_unique(module)
+        make_labels_unique(module)
         check_module(module)
     return module
 
 
 def printed(module):
-    make_names_unique(module)
+    make_labels_unique(module)
     return format_module(module)
 
 
@@ -59,9 +59,7 @@ def parse_module(text):
             procedure.blocks.append(block)
         elif content:
             block.instructions.append(_instruction(content, line, procedure, blocks, temporaries))
-    module = Module(procedures, WORD_SIZE)
-    make_names_unique(module)
-    return module
+    return Module(procedures, WORD_SIZE)
 
 
 def _slots(text):

@@ -10,7 +10,7 @@ import pytest
 
 from tests.shared_data import PROJECT
 from wlp4.backend.driver import compile_to_ir
-from wlp4.ir.editing.names import make_names_unique
+from wlp4.ir.editing.labels import make_labels_unique
 from wlp4.ir.pipeline import PASSES
 from wlp4.ir.printer import format_module
 from wlp4.semantics.document import Document
@@ -30,7 +30,7 @@ def listing(section):
     stages = [("", format_module(compile_to_ir(document)))]
 
     def record(name, module):
-        make_names_unique(module)
+        make_labels_unique(module)
         stages.append((name, format_module(module)))
 
     compile_to_ir(

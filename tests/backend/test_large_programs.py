@@ -3,6 +3,8 @@
 import pytest
 
 from tests.backend.running import build, result_of, run, wain
+from tests.ir_interpreter import interpret
+from tests.ir_text import lowered
 from wlp4.backend.branches import widen_distant_branches
 from wlp4.backend.driver import compile_program
 from wlp4.mips.assembly import Instruction, Label, Word
@@ -57,6 +59,19 @@ def test_the_optimiser_takes_deep_nesting_and_long_sums(level):
     body = "if (a > 0) {" * depth + f"b = {expression};" + "} else {}" * depth + "return b;"
     program = compile_program(Document(wain(body)), level=level)
     assert result_of(program, (2, 3)).returns == 2 * (depth + 1) + 3 * 5000
+
+
+def test_calls_among_more_waiting_values_than_registers():
+    expression = "a"
+    for n in range(70):
+        operand = f"twice(a + {n})" if n % 30 == 0 else f"*({n} - {n} + &b) * {n}"
+        expression = (
+            f"{operand} - ({expression}) * (twice(b) + 1)"
+            if n % 9 == 0
+            else f"{operand} - ({expression})"
+        )
+    source = wain(f"return {expression};", "int twice(int x) { return x + x; }")
+    assert run(source, (3, 5)).returns == interpret(lowered(source), (3, 5)).result
 
 
 DEPTH = "int depth(int n) { int r = 0; if (n > 0) { r = 1 + depth(n - 1); } else {} return r; }"

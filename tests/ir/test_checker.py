@@ -44,9 +44,8 @@ def test_every_op_has_a_shape():
     [
         (Op.ADD, "operands", (1,), "should have"),
         (Op.ADD, "operands", (1, 2**31), "not a signed word"),
-        (Op.ADD, "operands", (1, Temporary(99)), "not assigned"),
+        (Op.ADD, "operands", (1, Temporary()), "not assigned"),
         (Op.ADD, "result", None, "should have"),
-        (Op.ADD, "result", Temporary(1), "assigned twice"),
         (Op.ADD, "line", 0, "no source line"),
         (Op.GET, "slot", None, "should have"),
         (Op.GET, "slot", Slot("a", True), "not the procedure's"),
@@ -96,6 +95,7 @@ def test_phis_are_accepted():
         ("return %j", "return %l", "not assigned on every path"),
         ("right: %b", "right: %l", "not assigned on every path"),
         ("right: %b", "right: %j", "not assigned on every path"),
+        ("%j = phi", "%l = phi", "assigned twice"),
         (", [right: %b]", "", "predecessors"),
         ("right: %b", "entry: %b", "predecessors"),
         ("[right: %b]", "[right: %b], [right: %b]", "predecessors"),

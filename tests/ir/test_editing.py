@@ -6,7 +6,7 @@ from tests.ir_text import parse_module, printed
 from wlp4.ir.checker import check_module
 from wlp4.ir.code import Block, Temporary
 from wlp4.ir.editing.blocks import clone_blocks, remove_edge, remove_unreachable
-from wlp4.ir.editing.names import make_names_unique
+from wlp4.ir.editing.labels import make_labels_unique
 from wlp4.ir.editing.values import substitute
 
 
@@ -20,7 +20,7 @@ def test_only_repeated_labels_are_renamed():
     module = parse_module(DIAMOND)
     procedure = module.wain
     procedure.blocks += [Block("left"), Block("left1"), Block("left1")]
-    make_names_unique(module)
+    make_labels_unique(module)
     assert [block.label for block in procedure.blocks[4:]] == ["left2", "left1", "left3"]
 
 

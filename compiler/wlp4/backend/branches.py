@@ -33,6 +33,8 @@ def widen_distant_branches(items: list[Item]) -> list[Item]:
         for index, (position, label) in branches.items()
         if labels[label] - position - 1 not in IMMEDIATE_RANGE
     }
+    if not distant:
+        return items
     widened: list[Item] = []
     for index, item in enumerate(items):
         if index in distant and isinstance(item, Instruction):

@@ -14,6 +14,7 @@ _MOST_WORDS_PER_CHARACTER = 2
 _WORDS: dict[type[tree.Node], int] = {
     tree.Name: 1,
     tree.Assignment: 0,
+    tree.Block: 0,
     tree.Dereference: 1,
     tree.Declaration: 1,
     tree.While: 1,
@@ -69,13 +70,26 @@ def fewest_words(node: tree.Node) -> int:
     """Besides those of its children."""
     if type(node) in _WORDS:
         return _WORDS[type(node)]
-    if isinstance(node, tree.Operation):
-        return _OPERATOR_WORDS.get(node.operator.text, 2)
     match node:
+        case tree.Operation():
+            return _OPERATOR_WORDS.get(node.operator.text, 2) + _scaling_words(node)
         case tree.Number():
             return 0 if node.value & _LOW_BITS in CONSTANT_REGISTERS else 2
         case tree.Call():
             return 3 + len(node.arguments)
+        case tree.If():  # The jump over its `else`.
+            return int(bool(node.otherwise and node.otherwise.statements))
         case tree.AddressOf():  # It spares a `*` its load.
             return -1 if type(tree.without_parentheses(node.operand)) is tree.Dereference else 0
+        case tree.Procedure():  # With a local, it must move the stack on the way in and out.
+            return 6 if type(node.body.statements[0]) is tree.Declaration else 0
     return 0
+
+
+def _scaling_words(node: tree.Operation) -> int:
+    """Arithmetic on a pointer multiplies or divides by 4, except where it can scale a number."""
+    if node.type is not tree.Type.POINTER:
+        is_difference = type(node) is tree.Binary and node.left.type is tree.Type.POINTER
+        return 2 if is_difference else 0
+    count = node.right if node.left.type is tree.Type.POINTER else node.left
+    return 0 if type(tree.without_parentheses(count)) is tree.Number else 2

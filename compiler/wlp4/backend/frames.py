@@ -10,12 +10,12 @@ A frame has one size for the whole call, so `$30` finds everything and there is 
     $30 + 4n    argument n of the next call
 """
 
-from heapq import heappop, heappush
+from itertools import pairwise
 from typing import NamedTuple
 
 from wlp4.backend.registers import RESULT, TEMPORARIES
 from wlp4.backend.translation import RUNTIME_ROUTINES
-from wlp4.ir.code import Block, Op, Procedure, Slot, Temporary
+from wlp4.ir.code import Block, Op, Procedure, Slot, Temporary, Value
 from wlp4.mips.instructions import WORD_SIZE
 
 _CALLS = frozenset({Op.CALL, *RUNTIME_ROUTINES})
@@ -27,7 +27,8 @@ class Layout(NamedTuple):
     size: int
     registers: dict[Temporary, int]
     """Most temporaries are used at once, from `RESULT`, and are not listed."""
-    offsets: dict[Slot | Temporary, int]
+    offsets: dict[Slot | Value, int]
+    """A temporary that is listed here has no register after all."""
     return_address_offset: int | None
 
     def register_of(self, temporary: Temporary) -> int:
@@ -36,13 +37,13 @@ class Layout(NamedTuple):
 
 def lay_out(procedure: Procedure, calls_init: bool) -> Layout:
     registers: dict[Temporary, int] = {}
-    spills: dict[Temporary, int] = {}
+    spills: dict[Value, int] = {}
     for block in procedure.blocks:
         _place_temporaries(block, registers, spills)
     calls = [instruction for instruction in procedure.instructions() if instruction.op in _CALLS]
     words = max((len(call.operands) for call in calls if call.op is Op.CALL), default=0)
 
-    offsets: dict[Slot | Temporary, int] = {
+    offsets: dict[Slot | Value, int] = {
         temporary: WORD_SIZE * (words + index) for temporary, index in spills.items()
     }
     words += max(spills.values(), default=-1) + 1
@@ -64,38 +65,30 @@ def lay_out(procedure: Procedure, calls_init: bool) -> Layout:
 
 
 def _place_temporaries(
-    block: Block, registers: dict[Temporary, int], spills: dict[Temporary, int]
+    block: Block, registers: dict[Temporary, int], spills: dict[Value, int]
 ) -> None:
-    """Give each one a register or, if none is free or a call would change it, a spill word."""
-    # One that only the next instruction uses stays in RESULT, and needs no place.
-    last_use = {
-        operand: index
-        for index, instruction in enumerate(block.instructions)
-        for operand in instruction.operands
-        if isinstance(operand, Temporary) and operand is not block.instructions[index - 1].result
-    }
-    end = len(block.instructions)
-    calls = (index for index, step in enumerate(block.instructions) if step.op is Op.CALL)
-    next_call = next(calls, end)
-    free_registers = list(TEMPORARIES)
-    free_spills: list[int] = []
-    spill_count = 0
+    """Give each one a register or, if none is free or a call would change it, a spill word.
 
-    for index, instruction in enumerate(block.instructions):
-        for operand in dict.fromkeys(instruction.operands):
-            if isinstance(operand, Temporary) and last_use.get(operand) == index:
-                if operand in spills:
-                    heappush(free_spills, spills[operand])
-                else:
-                    heappush(free_registers, registers[operand])
-        if index == next_call:
-            next_call = next(calls, end)
-        if (result := instruction.result) is None or result not in last_use:
-            continue
-        if last_use[result] <= next_call and free_registers:
-            registers[result] = heappop(free_registers)
-        elif free_spills:
-            spills[result] = heappop(free_spills)
+    Lowering makes temporaries from a tree, so each is used once, and those that wait for their use
+    form a stack. Its spill word is a temporary's depth in that stack.
+    """
+    in_registers: dict[Value, int] = {}  # With their depths.
+    in_frame: set[Value] = set()
+    for instruction, following in pairwise(block.instructions):
+        for operand in instruction.operands:
+            in_registers.pop(operand, None)
+            in_frame.discard(operand)
+        if instruction.callee is not None:
+            spills.update(in_registers)
+            in_frame.update(in_registers)
+            in_registers.clear()
+        result = instruction.result
+        if result is None or result in following.operands:
+            continue  # It can stay in RESULT.
+        depth = len(in_registers) + len(in_frame)
+        if len(in_registers) < len(TEMPORARIES):
+            registers[result] = TEMPORARIES[len(in_registers)]
+            in_registers[result] = depth
         else:
-            spills[result] = spill_count
-            spill_count += 1
+            spills[result] = depth
+            in_frame.add(result)

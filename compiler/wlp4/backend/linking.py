@@ -1,7 +1,8 @@
 """From the assembly of each procedure to one program, with as much of the runtime as it uses."""
 
 from array import array
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from wlp4.backend.program import FrameVariable, Program, Routine
@@ -21,7 +22,7 @@ class _Assembled(NamedTuple):
     name: str
     takes_array: bool
     module: Module
-    lines: list[int | None]
+    lines: Sequence[int]
     variables: tuple[FrameVariable, ...]
 
 
@@ -57,7 +58,7 @@ def link_program(
         words=linked.words,
         takes_array=wain.takes_array,
         heap_size=heap_size if "init" in imported else 0,
-        lines=[line for each in procedures for line in each.lines],
+        lines=array("I", chain.from_iterable(each.lines for each in procedures)),
         routines=routines,
         constants={
             register: linked.labels[value] if isinstance(value, str) else value
@@ -79,7 +80,7 @@ def _assemble(translation: Translation) -> _Assembled:
     whole = assemble([*map(Import, foreign), Export(procedure_label(procedure.name)), *items])
     module = Module(array("I", whole.words), whole.relocations, whole.imports, whole.exports)
     takes_array = any(slot.is_pointer for slot in procedure.parameters[:1])
-    lines = [item.origin for item in whole.items if item]
+    lines = array("I", (item.origin or procedure.line for item in whole.items if item))
     return _Assembled(procedure.name, takes_array, module, lines, variables)
 
 

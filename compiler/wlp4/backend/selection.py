@@ -32,15 +32,20 @@ def select_instructions(procedures: Iterable[ir.Procedure]) -> Iterator[Translat
     """In source order. Each procedure is emptied as it goes, so that it is never held twice."""
     needs_init = False
     for position, procedure in enumerate(procedures, start=1):
-        is_wain = procedure.name == "wain"
         needs_init = needs_init or uses_heap(procedure)
-        layout = lay_out(procedure, calls_init=is_wain and needs_init)
-        variables = tuple(
-            FrameVariable(slot.name, slot.is_pointer, layout.offsets[slot] - layout.size)
-            for slot in procedure.parameters + procedure.locals
-        )
-        items = _Selection(procedure, 0 if is_wain else position, layout).translate(needs_init)
-        yield Translation(procedure, widen_distant_branches(items), variables)
+        is_wain = procedure.name == "wain"
+        yield _translate(procedure, 0 if is_wain else position, is_wain and needs_init)
+
+
+def _translate(procedure: ir.Procedure, number: int, calls_init: bool) -> Translation:
+    """`number` keeps its labels apart from other procedures'."""
+    layout = lay_out(procedure, calls_init)
+    items = _Selection(procedure, number, layout).translate(calls_init)
+    variables = tuple(
+        FrameVariable(slot.name, slot.is_pointer, layout.offsets[slot] - layout.size)
+        for slot in procedure.parameters + procedure.locals
+    )
+    return Translation(procedure, widen_distant_branches(items), variables)
 
 
 def _places(blocks: list[ir.Block]) -> dict[ir.Block | None, int]:
@@ -73,10 +78,10 @@ class _Selection:
         self.places = _places(procedure.blocks)
         self.next_place = 0
 
-    def translate(self, needs_init: bool) -> list[Item]:
+    def translate(self, calls_init: bool) -> list[Item]:
         self.prologue()
         if self.procedure.name == "wain":
-            self.start_program(needs_init)
+            self.start_program(calls_init)
         blocks = self.procedure.blocks
         for block, following in zip(blocks, [*blocks[1:], None], strict=True):
             self.next_place = self.places[following]
@@ -98,13 +103,13 @@ class _Selection:
         if self.layout.return_address_offset is not None:
             self.access_frame("sw", RETURN_ADDRESS, self.layout.return_address_offset)
 
-    def start_program(self, needs_init: bool) -> None:
+    def start_program(self, calls_init: bool) -> None:
         first, second = self.procedure.parameters
         self.access_frame("sw", FIRST, self.layout.offsets[first])
         self.access_frame("sw", SECOND, self.layout.offsets[second])
         self.load_word(FOUR, 4)
         self.load_word(ONE, 1)
-        if needs_init:
+        if calls_init:
             # `init` puts the heap past the array: $1 and $2 describe it, or $2 is 0 for none.
             if not first.is_pointer:
                 self.move(SECOND, ZERO)

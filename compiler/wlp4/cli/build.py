@@ -17,7 +17,7 @@ from wlp4.cli.sources import STANDARD_STREAM, protect_inputs, save
 from wlp4.cli.stage_input import checked_program, stage_input
 from wlp4.cli.status import CommandError, Status
 from wlp4.ir.code import Module
-from wlp4.ir.editing.names import make_names_unique
+from wlp4.ir.editing.labels import make_labels_unique
 from wlp4.ir.graphviz import format_flow_graphs
 from wlp4.ir.printer import format_module
 from wlp4.mips.assembly import format_assembly
@@ -49,6 +49,7 @@ def build_command(argv: list[str]) -> Status:
 
     with stage_input(options.file) as given:
         source, document = checked_program(given)
+        _require_usable_output(options)
         with optimiser_progress(source.name) as show:
             result = compile_source(
                 source,
@@ -56,13 +57,16 @@ def build_command(argv: list[str]) -> Status:
                 document=document,
                 level=options.level,
             )
+    save(options.out, result)
+    return Status.DONE
+
+
+def _require_usable_output(options: argparse.Namespace) -> None:
     protect_inputs(options.out, [options.file])
     if options.out == STANDARD_STREAM and options.emit in ("merl", "mips") and sys.stdout.isatty():
         raise CommandError(
             f"{options.emit} output is binary: save it with `-o OUT`, or read it with `--emit asm`"
         )
-    save(options.out, result)
-    return Status.DONE
 
 
 def _emit(document: Document, options: argparse.Namespace, after: AfterPass) -> bytes:
@@ -93,7 +97,7 @@ def _dumper(wanted: str, level: str) -> AfterPass:
     def dump(name: str, module: Module) -> None:
         number = next(numbers)
         if wanted in (name, "all"):
-            make_names_unique(module)
+            make_labels_unique(module)
             print(f"; after {name}, pass {number} of {len(PASSES)}", file=sys.stderr)
             print(format_module(module), file=sys.stderr)
 

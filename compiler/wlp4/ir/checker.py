@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from wlp4.ir.analysis.dominators import Dominators
 from wlp4.ir.code import TERMINATORS, Block, Instruction, Module, Op, Procedure, Temporary, wrap
-from wlp4.ir.printer import format_instruction
+from wlp4.ir.printer import format_instruction, temporary_names
 
 
 class MalformedCodeError(Exception):
@@ -135,14 +135,12 @@ def _check_parameters(procedure: Procedure) -> None:
 
 def _check_temporaries(procedure: Procedure, dominators: Dominators) -> None:
     """Each is assigned once, on every path to each use. A phi uses at the end of its source."""
-    numbers: set[int] = set()
     homes: dict[Temporary, tuple[Block, int]] = {}
     for block in procedure.blocks:
         for position, instruction in enumerate(block.instructions):
             if instruction.result is not None:
-                if instruction.result.number in numbers:
+                if instruction.result in homes:
                     raise _error(procedure, instruction, "the result is assigned twice")
-                numbers.add(instruction.result.number)
                 homes[instruction.result] = block, position
 
     def is_assigned(temporary: Temporary, block: Block, position: int) -> bool:
@@ -174,4 +172,5 @@ def _shape_of(instruction: Instruction) -> Shape:
 
 
 def _error(procedure: Procedure, instruction: Instruction, rule: str) -> MalformedCodeError:
-    return MalformedCodeError(f"{procedure.name}: `{format_instruction(instruction)}`: {rule}")
+    text = format_instruction(instruction, temporary_names(procedure))
+    return MalformedCodeError(f"{procedure.name}: `{text}`: {rule}")

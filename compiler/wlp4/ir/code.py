@@ -21,10 +21,10 @@ class Goal(Enum):
     SIZE = auto()
 
 
-@dataclass(slots=True, eq=False)
 class Temporary:
-    number: int = 0
-    """Given only for printing: two temporaries are the same if they are one object."""
+    """Two are the same if they are one object. They get numbers only when they are printed."""
+
+    __slots__ = ()
 
 
 Value = Temporary | int

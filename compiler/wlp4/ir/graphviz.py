@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from wlp4.ir.code import Module, Procedure
-from wlp4.ir.printer import format_instruction
+from wlp4.ir.printer import format_instruction, temporary_names
 from wlp4.text.graphviz import escaped
 
 
@@ -19,8 +19,12 @@ def _cluster(procedure: Procedure) -> Iterator[str]:
     nodes = {block: f'"{escaped(f"{procedure.name}.{block.label}")}"' for block in procedure.blocks}
     yield f'  subgraph "cluster_{escaped(procedure.name)}" {{'
     yield f'    label="{escaped(procedure.name)}";'
+    names = temporary_names(procedure)
     for block, node in nodes.items():
-        rows = [f"{block.label}:", *(f"  {format_instruction(i)}" for i in block.instructions)]
+        rows = [
+            f"{block.label}:",
+            *(f"  {format_instruction(i, names)}" for i in block.instructions),
+        ]
         text = "".join(f"{escaped(row)}\\l" for row in rows)  # \l ends a left-aligned row.
         yield f'    {node} [label="{text}"];'
         styles = (' [label="yes"]', ' [label="no"]') if len(block.successors) == 2 else ("",)

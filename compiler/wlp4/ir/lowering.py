@@ -16,7 +16,6 @@ from wlp4.ir.code import (
     jump,
     wrap,
 )
-from wlp4.ir.editing.names import make_names_unique
 from wlp4.semantics.document import Located
 from wlp4.syntax import tree
 from wlp4.syntax.tokens import Token
@@ -42,13 +41,10 @@ _UNSIGNED = _SIGNED | {"<": Condition.BELOW, "<=": Condition.BELOW_OR_EQUAL}
 
 def lower(procedures: Iterable[Located], buffer: Buffer, word_size: int) -> Module:
     """`procedures` have no errors, and come in the order of `buffer`, which is their file."""
-    module = Module([lower_procedure(each, buffer, word_size) for each in procedures], word_size)
-    make_names_unique(module)
-    return module
+    return Module([lower_procedure(each, buffer, word_size) for each in procedures], word_size)
 
 
 def lower_procedure(located: Located, buffer: Buffer, word_size: int) -> Procedure:
-    """Its temporaries have no numbers yet."""
     allow_deepest_nesting()
     return _Lowering(buffer, located.base, word_size).procedure(located.procedure)
 

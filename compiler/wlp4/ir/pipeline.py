@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from wlp4.ir.code import Goal, Module
-from wlp4.ir.editing.names import make_names_unique
+from wlp4.ir.editing.labels import make_labels_unique
 from wlp4.ir.passes.duplicate_tails import duplicate_tails
 from wlp4.ir.passes.hoist_invariants import hoist_invariants
 from wlp4.ir.passes.inline_calls import inline_calls
@@ -90,10 +90,10 @@ def optimise(
 ) -> None:
     """Edits `module` in place. `after` is given each pass's name, and what that pass left.
 
-    To print or check the module there, call `make_names_unique` first.
+    To print or check the module there, call `make_labels_unique` first.
     """
     for run in PASSES:
         run(module, goal)
         if after is not None:
             after(run.__name__, module)
-    make_names_unique(module)
+    make_labels_unique(module)

@@ -1,6 +1,6 @@
 """Three-address code as text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from wlp4.ir.code import Instruction, Module, Op, Procedure, Slot, Temporary, Value
@@ -26,14 +26,19 @@ def _procedure_lines(procedure: Procedure) -> Iterator[PrintedLine]:
     yield PrintedLine(f"procedure {procedure.name}({_slots(procedure.parameters)})", procedure.line)
     if procedure.locals:
         yield PrintedLine(f"    locals {_slots(procedure.locals)}", procedure.line)
+    names = temporary_names(procedure)
     for block in procedure.blocks:
         yield PrintedLine(f"{block.label}:", None)
         for instruction in block.instructions:
-            yield PrintedLine(f"    {format_instruction(instruction)}", instruction.line)
+            yield PrintedLine(f"    {format_instruction(instruction, names)}", instruction.line)
 
 
-def format_instruction(instruction: Instruction) -> str:
-    operands = [_value(operand) for operand in instruction.operands]
+def temporary_names(procedure: Procedure) -> dict[Temporary, str]:
+    return {each: f"%{number}" for number, each in enumerate(procedure.definitions(), start=1)}
+
+
+def format_instruction(instruction: Instruction, names: Mapping[Temporary, str]) -> str:
+    operands = [_value(operand, names) for operand in instruction.operands]
     if instruction.op is Op.CALL:
         operands = [f"{instruction.callee}({', '.join(operands)})"]
     if instruction.op is Op.PHI:
@@ -45,11 +50,11 @@ def format_instruction(instruction: Instruction) -> str:
         operands.insert(0, instruction.slot.name)
     operands += [target.label for target in instruction.targets]
     text = f"{instruction.op.name.lower()} {', '.join(operands)}".rstrip()
-    return text if instruction.result is None else f"{_value(instruction.result)} = {text}"
+    return text if instruction.result is None else f"{names[instruction.result]} = {text}"
 
 
-def _value(value: Value) -> str:
-    return f"%{value.number}" if isinstance(value, Temporary) else str(value)
+def _value(value: Value, names: Mapping[Temporary, str]) -> str:
+    return names.get(value, "%?") if isinstance(value, Temporary) else str(value)
 
 
 def _slots(slots: list[Slot]) -> str:

@@ -158,3 +158,18 @@ def test_the_solver_goes_round_a_cycle_twice_at_most(size):
     results = solve(nodes, {node: [(node - 1) % size] for node in nodes}, transfer)
     assert set(results.values()) == {0b1111111}
     assert len(visits) <= 2 * size
+
+
+def test_the_solver_fills_a_nest_of_loops_in_one_wave():
+    nest = "while (a < b) {" * 300 + "}" * 300
+    blocks = reverse_postorder(lowered(f"int wain(int a, int b) {{ {nest} return a; }}").wain)[::-1]
+    bits = {block: 1 << index for index, block in enumerate(blocks)}
+    visits = []
+
+    def transfer(block, joined):
+        visits.append(block)
+        return joined | bits[block]
+
+    results = solve(blocks, {block: block.successors for block in blocks}, transfer)
+    assert all(results[b] == sum(map(bits.get, reachable(b))) for b in blocks[::100])
+    assert len(visits) <= 4 * len(blocks)

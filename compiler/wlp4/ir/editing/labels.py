@@ -1,20 +1,18 @@
-"""Passes tell temporaries and blocks apart by identity, and name new ones carelessly."""
+"""Passes tell blocks apart by identity, and label new ones carelessly."""
 
 from string import digits
 
 from wlp4.ir.code import Module, Procedure
 
 
-def make_names_unique(module: Module) -> None:
+def make_labels_unique(module: Module) -> None:
     """Needed before a module is printed, checked or translated."""
     for procedure in module.procedures:
-        _renumber(procedure)
+        _relabel(procedure)
 
 
-def _renumber(procedure: Procedure) -> None:
-    """Number the temporaries in order. A block keeps its label unless an earlier one has it."""
-    for number, temporary in enumerate(procedure.definitions(), start=1):
-        temporary.number = number
+def _relabel(procedure: Procedure) -> None:
+    """A block keeps its label unless an earlier one has it."""
     original = {block.label for block in procedure.blocks}
     taken: set[str] = set()
     suffix = 0
