@@ -69,5 +69,5 @@ def word_address(text: str, end: int, prefix: str = "") -> int:
         if address in range(0, end, 4):
             return address
     raise argparse.ArgumentTypeError(
-        f"{prefix}{quoted(text)} is not a multiple of 4 from 0 to {end - 4:#x}"
+        f"{prefix}{quoted(text)} is not an address: give a multiple of 4 from 0 to {end - 4:#x}"
     )

@@ -2,7 +2,7 @@
 
 from wlp4.cli.excerpts import refusal
 from wlp4.cli.sources import Source
-from wlp4.cli.status import COURSE_PREFIX
+from wlp4.cli.status import COURSE_PREFIX, invalid
 from wlp4.mips.module import Module
 from wlp4.mips.source import assemble_source
 
@@ -12,6 +12,8 @@ def assemble_or_report(source: Source, *, merl: bool = True, words_only: bool = 
     module, errors = assemble_source(source.file.text, merl=merl, words_only=words_only)
     if module is not None:
         return module
+    if source.name.lower().endswith(".wlp4"):
+        raise invalid(f"{source.name} is WLP4, not assembly: compile it with `wlp4 build`")
 
     from wlp4.mips.editing.document import AssemblyDocument  # Slower, so only for a faulty file.
 

@@ -4,7 +4,7 @@ from importlib import import_module
 
 from wlp4 import __version__
 from wlp4.cli.dispatch import Command, dispatch, group_parser
-from wlp4.cli.status import CommandError, Status
+from wlp4.cli.status import Status
 
 # Command `x` is a function `x_command`, from its arguments to a Status, in the module named
 # here. Only the module of the command that was asked for is imported.
@@ -33,8 +33,6 @@ def wlp4_command(argv: list[str]) -> Status:
     if argv[:1] == ["--version"]:
         print(f"wlp4 {__version__}")
         return Status.DONE
-    if argv and argv[0].endswith(".wlp4"):
-        raise CommandError(f"a command must come first, as in `wlp4 run {argv[0]}`")
     commands = {name: _on_demand(name, *entry) for name, entry in COMMANDS.items()}
     about = "Tools for WLP4, the language of CS 241."
     parser = group_parser("", about, commands, "check gcd.wlp4", "run gcd.wlp4 84 36")

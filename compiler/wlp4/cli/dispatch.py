@@ -8,6 +8,7 @@ from typing import NamedTuple
 from wlp4.cli.arguments import command_parser
 from wlp4.cli.status import CommandError, Status
 from wlp4.text.diagnostics import quoted
+from wlp4.text.spelling import closest
 
 
 class Command(NamedTuple):
@@ -30,9 +31,19 @@ def dispatch(
         return commands[name].run(rest) or Status.DONE
     if name in ("-h", "--help"):
         parser.print_help()
-    raise CommandError(
-        f"there is no command {quoted(name)}; those of `{parser.prog}` are {', '.join(commands)}"
-    )
+    raise CommandError(_no_such_command(name, parser.prog, commands))
+
+
+def _no_such_command(name: str, group: str, commands: Mapping[str, Command]) -> str:
+    if meant := closest(name, commands):
+        return f"there is no command {quoted(name)}: did you mean `{group} {meant}`?"
+    if "." in name:  # A file.
+        return f"a command must come first, as in `{group} {_usual(commands)} {name}`"
+    return f"there is no command {quoted(name)}; those of `{group}` are {', '.join(commands)}"
+
+
+def _usual(commands: Mapping[str, Command]) -> str:
+    return "run" if "run" in commands else next(iter(commands))
 
 
 def group_parser(
@@ -41,9 +52,9 @@ def group_parser(
     """For the help and the shell completion of a group of commands."""
     room = max(map(len, commands)) + 2
     listing = "".join(f"\n  {each:<{room}}{command.summary}" for each, command in commands.items())
-    parser = command_parser(name, f"{description}\n\ncommands:{listing}", *examples)
-    parser.usage = "%(prog)s COMMAND [ARGUMENT ...]"
-    parser.add_argument(
-        "command", choices=commands, metavar="COMMAND", help="each has its own --help"
+    parser = command_parser(
+        name, f"{description}\n\ncommands, each with its own --help:{listing}", *examples
     )
+    parser.usage = "%(prog)s COMMAND [ARGUMENT ...]"
+    parser.add_argument("command", choices=commands, help=argparse.SUPPRESS)
     return parser

@@ -1,9 +1,11 @@
 """`wlp4 scan`, `wlp4 parse` and `wlp4 type`."""
 
-from collections.abc import Iterable
+import argparse
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from wlp4.cli.arguments import add_input, command_parser
+from wlp4.cli.arguments import add_input, add_output, command_parser
+from wlp4.cli.sources import STANDARD_STREAM, protect_inputs, save
 from wlp4.cli.stage_input import checked_program, stage_input, typed_lines
 from wlp4.cli.status import Status
 from wlp4.cli.terminal import write_bytes
@@ -15,34 +17,46 @@ _LINES_AT_ONCE = 10_000
 
 
 def scan_command(argv: list[str]) -> Status:
-    with stage_input(_file(argv, "scan", "tokens", "source")) as source:
-        _write_lines(token_lines(munch(source.file.text)))
+    options = _parse(argv, "scan", "tokens", "source")
+    with stage_input(options.file) as source:
+        _write_lines(options.out, token_lines(munch(source.file.text)))
     return Status.DONE
 
 
 def parse_command(argv: list[str]) -> Status:
-    with stage_input(_file(argv, "parse", "parse tree (.wlp4i)", "source or tokens")) as source:
+    options = _parse(argv, "parse", "parse tree (.wlp4i)", "source or tokens")
+    with stage_input(options.file) as source:
         tokens = read_tokens(source.file.text)
-        _write_lines(tree_lines(parse_tokens(tokens), tokens.dialect, typed=False))
+        _write_lines(options.out, tree_lines(parse_tokens(tokens), tokens.dialect, typed=False))
     return Status.DONE
 
 
 def type_command(argv: list[str]) -> Status:
-    path = _file(argv, "type", "typed tree (.wlp4ti)", "source, tokens or a parse tree")
-    with stage_input(path) as source:
+    options = _parse(argv, "type", "typed tree (.wlp4ti)", "source, tokens or a parse tree")
+    with stage_input(options.file) as source:
         _, document = checked_program(source)
-        _write_lines(typed_lines(document))
+        _write_lines(options.out, typed_lines(document))
     return Status.DONE
 
 
-def _file(argv: list[str], command: str, writes: str, reads: str) -> str:
+def _parse(argv: list[str], command: str, writes: str, reads: str) -> argparse.Namespace:
     description = f"Write a program's {writes}, as wlp4{command} does."
     parser = command_parser(command, description, "gcd.wlp4", "< gcd.wlp4")
     add_input(parser, reads)
-    return str(parser.parse_intermixed_args(argv).file)
+    add_output(parser)
+    options = parser.parse_intermixed_args(argv)
+    protect_inputs(options.out, [options.file])
+    return options
 
 
-def _write_lines(lines: Iterable[str]) -> None:
-    unwritten = iter(lines)
-    while batch := list(islice(unwritten, _LINES_AT_ONCE)):
-        write_bytes(("\n".join(batch) + "\n").encode())
+def _write_lines(out: str, lines: Iterable[str]) -> None:
+    if out == STANDARD_STREAM:
+        for block in _blocks(iter(lines)):
+            write_bytes(block)
+    else:
+        save(out, b"".join(_blocks(iter(lines))))
+
+
+def _blocks(lines: Iterator[str]) -> Iterator[bytes]:
+    while batch := list(islice(lines, _LINES_AT_ONCE)):
+        yield ("\n".join(batch) + "\n").encode()

@@ -36,6 +36,8 @@ from wlp4.text.diagnostics import quoted
 _Parser = argparse.ArgumentParser
 _Subcommand = Callable[[_Parser, list[str]], Status]
 
+_FILES = {"equal": "a .dfa file; give two automata in all", "nfa": None}
+
 
 def dfa_command(argv: list[str]) -> Status:
     commands = {name: _command(name, *entry) for name, entry in _SUBCOMMANDS.items()}
@@ -52,7 +54,7 @@ def dfa_command(argv: list[str]) -> Status:
 def _command(name: str, subcommand: _Subcommand, about: str, example: str) -> Command:
     def run(argv: list[str]) -> Status:
         parser = command_parser(f"dfa {name}", f"{about[0].upper()}{about[1:]}.", example)
-        add_origin_arguments(parser)
+        add_origin_arguments(parser, _FILES.get(name, "one .dfa file; the default is stdin"))
         return subcommand(parser, argv)
 
     return Command(run, about)
@@ -178,7 +180,11 @@ def _load(options: argparse.Namespace, *, minimal: bool) -> DfaFile:
 
 def _add_inputs(parser: _Parser) -> None:
     parser.add_argument(
-        "-i", "--input", action="append", metavar="STRING", help="an input, in place of the file's"
+        "-i",
+        "--input",
+        action="append",
+        metavar="STRING",
+        help="an input, in place of the file's; may be repeated. Write one like -1 as --input=-1",
     )
     parser.add_argument(
         "--input-file",

@@ -27,15 +27,16 @@ class Origin(NamedTuple):
         return quoted(self.value) if self.option == "regex" else self.value
 
 
-def add_origin_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="*", metavar="FILE", help="a .dfa file; the default is stdin")
-    parser.add_argument("-e", "--regex", action="append", help="a regular expression instead")
+def add_origin_arguments(parser: argparse.ArgumentParser, files: str | None) -> None:
+    """`files` is the help for FILE, or None for a command that has no use for a .dfa file."""
+    parser.add_argument("file", nargs="*", metavar="FILE", help=files or argparse.SUPPRESS)
     parser.add_argument(
-        "--rules", action="append", metavar="FILE", help="lines of `KIND expression` instead"
+        "-e", "--regex", action="append", help="the automaton of a regular expression"
     )
-    parser.add_argument(
-        "--kinds", action="store_true", help="take accepting states' names as kinds of token"
-    )
+    about = "the automaton of token rules: lines of `KIND expression`"
+    parser.add_argument("--rules", action="append", metavar="FILE", help=about)
+    about = "take accepting states' names as kinds of token"
+    parser.add_argument("--kinds", action="store_true", help=about if files else argparse.SUPPRESS)
 
 
 def origins(options: argparse.Namespace) -> list[Origin]:

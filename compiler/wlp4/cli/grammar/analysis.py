@@ -35,7 +35,9 @@ _WIDEST_GRID = 16  # A table with more columns is written as a list of each row'
 def report(argv: list[str]) -> None:
     about = "Say which classes a grammar is in, and what keeps it out of the others."
     parser = grammar_parser("report", about, "expressions.cfg", "expressions.cfg --format json")
-    parser.add_argument("--format", choices=("text", "json"), default="text")
+    parser.add_argument(
+        "--format", choices=("text", "json"), default="text", help="the default is text"
+    )
     arguments = parser.parse_intermixed_args(argv)
     grammar = load(arguments.file).file.grammar
     if arguments.format == "json":
@@ -123,10 +125,17 @@ def _remarks(grammar: Grammar) -> Iterator[str]:
         "Useless, since they derive no string of terminals": useless.unproductive,
         "Useless, since no complete derivation reaches them": useless.unreachable,
         "Left-recursive": [symbol for group in left_recursive_groups(grammar) for symbol in group],
+        "Read as one terminal each, since only spaces part symbols": _run_together(grammar),
     }
     if any(remarks.values()):
         yield ""
     yield from (f"{about}: {' '.join(symbols)}" for about, symbols in remarks.items() if symbols)
+
+
+def _run_together(grammar: Grammar) -> list[str]:
+    """Terminals such as `aSb`, whose capitals are all nonterminals."""
+    capitals = {each: set(filter(str.isupper, each)) for each in grammar.terminals}
+    return [each for each, found in capitals.items() if found and found <= grammar.rules_of.keys()]
 
 
 def _why_not(method: str, explanations: Iterable[list[str]], count: int) -> Iterator[str]:

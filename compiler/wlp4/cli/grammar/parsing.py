@@ -1,6 +1,7 @@
 """`wlp4 grammar parse`."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from wlp4.cli.excerpts import refusal
 from wlp4.cli.grammar.shared import (
@@ -91,7 +92,7 @@ def _write_lines(lines: Iterable[str]) -> None:
 
 def _show(outcome: Outcome, show: str) -> None:
     if show == "trace":
-        print_lines(columns([("stack", "input", "action"), *outcome.trace]))
+        print_lines(columns(chain([("stack", "input", "action")], outcome.trace)))
     tree = outcome.tree()
     if show == "tree":
         print_lines(_outline(tree))

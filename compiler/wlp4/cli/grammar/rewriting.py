@@ -59,7 +59,7 @@ def convert(argv: list[str]) -> None:
         "expressions.cfg --to sectioned",
         "old.lr1 --to slr1 -o new.slr1",
     )
-    parser.add_argument("--to", choices=FORMS, required=True)
+    parser.add_argument("--to", choices=FORMS, required=True, help="the form to write")
     about = "build this table for lr1 or slr1; the default is the file's own table, or else slr1"
     parser.add_argument("--method", choices=METHODS, help=about)
     add_output(parser)

@@ -4,6 +4,7 @@ import argparse
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import Final, NamedTuple
 
 from wlp4.cli.arguments import add_input, command_parser
@@ -17,6 +18,7 @@ from wlp4.formal.lr.machine import METHODS
 ALL_METHODS = dict([("ll1", "LL(1)"), *METHODS.items()])
 DEFAULT_METHOD: Final = "lalr1"
 _WIDEST_PADDING = 60
+_ROWS_MEASURED = 25_000
 
 
 class Loaded(NamedTuple):
@@ -54,8 +56,11 @@ def write_text(pieces: Iterable[str]) -> None:
         write_bytes(shown.encode(errors="backslashreplace"))
 
 
-def columns(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    widths = [min(max(map(width, each)), _WIDEST_PADDING) for each in zip(*rows, strict=True)]
-    for row in rows:
+def columns(rows: Iterable[Sequence[str]]) -> Iterator[str]:
+    """The first rows set the widths, so that a long trace is never held whole."""
+    rest = iter(rows)
+    first = list(islice(rest, _ROWS_MEASURED))
+    widths = [min(max(map(width, each)), _WIDEST_PADDING) for each in zip(*first, strict=True)]
+    for row in chain(first, rest):
         cells = (cell + " " * (room - width(cell)) for cell, room in zip(row, widths, strict=True))
         yield "  ".join(cells).rstrip()

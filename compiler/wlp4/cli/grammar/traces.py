@@ -17,6 +17,7 @@ from wlp4.formal.lr import parser as lr
 from wlp4.formal.lr.construction import construct
 from wlp4.formal.lr.machine import METHODS, Method
 from wlp4.formal.lr.table import ACCEPT, Table
+from wlp4.text.diagnostics import quoted
 
 _SYMBOLS_SHOWN = 12  # of the stack and of the input
 
@@ -35,6 +36,7 @@ def parse_input(file: GrammarFile, method: str | None, symbols: list[str]) -> Ou
     """With no method, by the file's own table if it has one."""
     if symbols == [EPSILON] and EPSILON not in file.grammar.symbols:
         symbols = []
+    _note_missing_spaces(file.grammar, symbols)
     if method == "ll1":
         return _parse_ll(file.grammar, symbols)
     if method is None and file.table:
@@ -47,6 +49,12 @@ def parse_input(file: GrammarFile, method: str | None, symbols: list[str]) -> Ou
             f" {counted(len(built.conflicts), 'conflict')}; a shift wins, or else the earlier rule"
         )
     return _parse_lr(built.table, symbols, has_added_rule=True)
+
+
+def _note_missing_spaces(grammar: Grammar, symbols: list[str]) -> None:
+    stranger = next((symbol for symbol in symbols if symbol not in grammar.symbols), "")
+    if stranger.startswith(grammar.terminals):
+        say(f"wlp4: note: {quoted(stranger)} is read as one symbol: put spaces between terminals")
 
 
 def _parse_ll(grammar: Grammar, symbols: list[str]) -> Outcome:

@@ -5,7 +5,7 @@ import sys
 from typing import BinaryIO, cast
 
 from wlp4.backend.program import Program
-from wlp4.cli.arguments import command_parser, word_address
+from wlp4.cli.arguments import add_input, command_parser, word_address
 from wlp4.cli.running.answers import Answers
 from wlp4.cli.running.programs import load_program, read_program_file
 from wlp4.cli.running.streams import STATUSES, Streams, add_step_limit
@@ -48,17 +48,19 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         "twoints gcd.mips",
         "array sum.asm 0x1000",
     )
-    parser.add_argument("emulator", choices=("twoints", "array", "stdin"))
     parser.add_argument(
-        "file", nargs="?", default="-", metavar="FILE", help="machine code, MERL or assembly"
+        "emulator",
+        choices=("twoints", "array", "stdin"),
+        help="ask for $1 and $2, for an array, or for nothing",
     )
+    add_input(parser, "machine code, MERL or assembly")
     parser.add_argument(
         "address",
         nargs="?",
         default=0,
         type=lambda text: word_address(text, MEMORY_SIZE, COURSE_PREFIX),
         metavar="ADDRESS",
-        help="where to load it",
+        help="where to load it; the default is 0",
     )
     add_step_limit(parser)
     return parser.parse_intermixed_args(argv)
