@@ -36,9 +36,9 @@ class InProcess:
         [answer] = self.send({"id": 0, "method": method, "params": params})
         return answer["result"]
 
-    def open(self, text, uri="untitled:1"):
+    def open(self, text, uri="untitled:1", language="wlp4"):
         """Gives what names the document in a request."""
-        item = {"uri": uri, "languageId": "wlp4", "version": 1, "text": text}
+        item = {"uri": uri, "languageId": language, "version": 1, "text": text}
         self.notify("textDocument/didOpen", textDocument=item)
         return {"textDocument": {"uri": uri}}
 

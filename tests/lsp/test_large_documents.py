@@ -73,3 +73,17 @@ def test_a_document_past_the_limit_gets_one_diagnostic_and_empty_answers(editor)
     for method, params in every_request("untitled:1", CURSOR, CURSOR):
         if method.startswith(("textDocument/", "callHierarchy/")):
             assert not editor.request(method, **params)
+
+
+@pytest.mark.parametrize(
+    ("language", "text"), [("cs241-mips", "jr $31\n"), ("cs241-grammar", ".CFG\nS a\n")]
+)
+def test_any_language_may_pass_the_limit_and_come_back(editor, language, text):
+    def codes_after(new_text):
+        changed, changes = {"uri": "untitled:1", "version": 2}, [{"text": new_text}]
+        editor.notify("textDocument/didChange", textDocument=changed, contentChanges=changes)
+        return [each["code"] for each in editor.published()[0]["diagnostics"]]
+
+    editor.open(text, language=language)
+    assert codes_after(text + " " * MAX_SOURCE_SIZE) == ["too-large"]
+    assert codes_after(text) == []

@@ -38,6 +38,7 @@ AnalysisT = TypeVar("AnalysisT", bound=Analysis)
 class OpenDocument(Generic[AnalysisT]):
     uri: str
     """As the editor spelled it. Only its suffix is looked at, and no file is read for it."""
+    language_id: str
     version: int
     analysis: AnalysisT
     encoding: str
@@ -56,13 +57,17 @@ class OpenDocument(Generic[AnalysisT]):
     def too_large(self) -> bool:
         return len(self.text) > MAX_SOURCE_SIZE
 
-    def apply(self, change: types.TextDocumentContentChangeEvent) -> None:
+    def apply(self: "OpenDocument[Analysis]", change: types.TextDocumentContentChangeEvent) -> None:
         if isinstance(change, types.TextDocumentContentChangePartial):
             start, end = self.positions.span(change.range)
         else:
             start, end = 0, len(self.text)
         self.run_diagnostics = ()
+        was_too_large, disabled = self.too_large, self.analysis.disabled_warnings
         self.analysis.edit(start, end, change.text)
+        if self.too_large != was_too_large:
+            self.analysis = _analysis_for(self.uri, self.language_id, self.text)
+            self.analysis.disabled_warnings = disabled
         self.positions = Positions(self.analysis.buffer, self.encoding)
 
 
@@ -77,7 +82,8 @@ class Store:
         return self._documents.get(canonical(uri))
 
     def open(self, item: types.TextDocumentItem, encoding: str) -> OpenDocument[Analysis]:
-        document = OpenDocument(item.uri, item.version, _analysis_for(item), encoding)
+        analysis = _analysis_for(item.uri, item.language_id, item.text)
+        document = OpenDocument(item.uri, item.language_id, item.version, analysis, encoding)
         self._documents[canonical(item.uri)] = document
         return document
 
@@ -85,14 +91,16 @@ class Store:
         self._documents.pop(canonical(uri), None)
 
 
-def _analysis_for(item: types.TextDocumentItem) -> Analysis:
-    if item.language_id == ASSEMBLY_ID:
-        return AssemblyDocument(item.text)
-    if item.language_id in (DFA_ID, GRAMMAR_ID):
-        return FormalDocument(item.text, item.language_id)
-    path = item.uri.partition("?")[0].lower()
+def _analysis_for(uri: str, language_id: str, text: str) -> Analysis:
+    if len(text) > MAX_SOURCE_SIZE:
+        return Document(text)  # It refuses the text unread, which serves for every language.
+    if language_id == ASSEMBLY_ID:
+        return AssemblyDocument(text)
+    if language_id in (DFA_ID, GRAMMAR_ID):
+        return FormalDocument(text, language_id)
+    path = uri.partition("?")[0].lower()
     for suffix, language in SUFFIXES.items():
         if path.endswith(suffix):
-            return FormalDocument(item.text, language, presumed=True)
+            return FormalDocument(text, language, presumed=True)
     # An editor that was told to start us may still call a WLP4 file "c".
-    return Document(item.text)
+    return Document(text)
