@@ -1,15 +1,18 @@
 """Messages on stdio, which the language server and the debug adapter frame alike."""
 
+import json
 import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import BinaryIO
+from itertools import accumulate
+from typing import Any, BinaryIO
 
 _READ_SIZE = 1 << 16
 _HEADER_END = b"\r\n\r\n"
 _CONTENT_LENGTH = re.compile(rb"content-length:[ \t]*(\d{1,18})", re.IGNORECASE)
+_DEEPEST_JSON = 200
 
 
 def read_batches(descriptor: int) -> Iterator[list[bytes]]:
@@ -34,6 +37,21 @@ def batches(chunks: Iterable[bytes]) -> Iterator[list[bytes]]:
             del pending[:end]
         if bodies:
             yield bodies
+
+
+def parse_body(body: bytes) -> Any:
+    """A message's JSON. Raises `ValueError`."""
+    # Python 3.11 parses on the C stack, which ends long before the recursion limit that we set.
+    if body.count(b"[") + body.count(b"{") > _DEEPEST_JSON and _depth(body) > _DEEPEST_JSON:
+        raise ValueError(f"it is nested more than {_DEEPEST_JSON} levels deep")
+    return json.loads(body.decode(errors="replace"))
+
+
+def _depth(body: bytes) -> int:
+    unescaped = body.replace(rb"\\", b"").replace(rb"\"", b"")
+    outside_strings = b"".join(unescaped.split(b'"')[::2])
+    brackets = re.findall(rb"[][{}]", outside_strings)
+    return max(accumulate(1 if bracket in b"[{" else -1 for bracket in brackets), default=0)
 
 
 def take_stdin() -> int:

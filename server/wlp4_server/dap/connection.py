@@ -9,7 +9,7 @@ from queue import SimpleQueue
 from typing import BinaryIO, NamedTuple
 
 from wlp4_server.dap.arguments import Json
-from wlp4_server.framing import read_batches
+from wlp4_server.framing import parse_body, read_batches
 
 _SECONDS_TO_FINISH = 2
 
@@ -47,8 +47,8 @@ class Connection:
         if (body := self._inbox.get()) is None:
             raise EOFError
         try:
-            message = json.loads(body)
-        except (ValueError, RecursionError):
+            message = parse_body(body)
+        except ValueError:
             message = None
         fields = message if isinstance(message, dict) else {}
         seq, command = fields.get("seq"), fields.get("command")

@@ -1,6 +1,5 @@
 """pygls's protocol, without its document store, and with an answer for every request."""
 
-import json
 import logging
 from collections.abc import Generator
 from concurrent.futures import Future
@@ -21,6 +20,7 @@ from pygls.exceptions import (
 from pygls.lsp.server import LanguageServer
 from pygls.protocol import LanguageServerProtocol, lsp_method
 
+from wlp4_server.framing import parse_body
 from wlp4_server.lsp.client import Client
 from wlp4_server.lsp.converter import understood_initialize
 
@@ -71,8 +71,8 @@ class Protocol(LanguageServerProtocol):
         if self._cancelled_ahead and (request_id := _cancelled_by(body)) is not None:
             self._cancelled_ahead.discard(request_id)
         try:
-            message = json.loads(body.decode(errors="replace"))
-        except (ValueError, RecursionError) as error:
+            message = parse_body(body)
+        except ValueError as error:
             self._refuse(None, JsonRpcParseError(f"The message is not JSON: {error}"))
             return
         if isinstance(message, dict) and message.get("id") is None and "error" in message:
@@ -179,7 +179,7 @@ def _cancelled_by(body: bytes) -> int | str | None:
     if len(body) > _LONGEST_CANCELLATION or b"cancelRequest" not in body:
         return None
     with suppress(ValueError):
-        match json.loads(body):
+        match parse_body(body):
             case {"method": types.CANCEL_REQUEST, "params": {"id": int() | str() as request_id}}:
                 return request_id
     return None
