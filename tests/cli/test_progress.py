@@ -1,6 +1,7 @@
 import io
 import sys
 from itertools import count
+from types import SimpleNamespace
 
 import pytest
 
@@ -85,3 +86,11 @@ def test_the_line_is_erased_for_output_and_input(monkeypatch, terminal, use):
     assert screen(terminal.getvalue()) != [""]
     use(streams)
     assert screen(terminal.getvalue()) == [""]
+
+
+@pytest.mark.parametrize(("typed", "read"), [(True, b"a\n"), (False, b"a\r\n")])
+def test_enter_in_a_windows_console_is_one_line_feed(monkeypatch, typed, read):
+    streams = Streams(io.BytesIO(b"a\r\n"))
+    monkeypatch.setattr(sys, "platform", "win32")
+    monkeypatch.setattr(sys, "stdin", SimpleNamespace(isatty=lambda: typed))
+    assert streams.read(100) == read

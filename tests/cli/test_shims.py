@@ -78,3 +78,10 @@ def test_every_launcher_is_a_command_and_is_in_the_manual():
         assert command.split()[0] in COMMANDS
         assert f"`{name}`" in page
         assert f"`wlp4 {command}" in page
+
+
+def test_a_tilde_that_the_shell_left_is_the_home_folder(wlp4, tmp_path, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    assert wlp4("shims ~/bin").status == 0
+    assert (tmp_path / "home/bin/wlp4c.cmd").exists()

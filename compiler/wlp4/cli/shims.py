@@ -46,7 +46,8 @@ def shims_command(argv: list[str]) -> Status:
         "~/cs241/bin",
     )
     parser.add_argument("folder", metavar="DIR", help="made if need be; put it on your PATH")
-    folder = Path(parser.parse_intermixed_args(argv).folder)
+    # The shells of Windows leave `~` to the command.
+    folder = Path(os.path.expanduser(parser.parse_intermixed_args(argv).folder))  # noqa: PTH111
 
     # cmd.exe would take the sh launcher `mips.array` for the program, not `mips.array.cmd`.
     sh_folder = folder / "sh" if os.name == "nt" else folder

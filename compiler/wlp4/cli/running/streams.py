@@ -52,6 +52,8 @@ class Streams:
         self._progress.erase()
         block: bytes = getattr(self._stdin, "read1", self._stdin.read)(size)
         if sys.stdin.isatty():
+            if sys.platform == "win32":  # Its console gives Enter as CRLF.
+                block = block.replace(b"\r\n", b"\n")
             self._progress.give_way()
             if block and self._may_be_seen:  # The terminal has echoed it.
                 self._in_mid_line = not block.endswith(b"\n")
