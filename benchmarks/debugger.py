@@ -27,6 +27,8 @@ from wlp4.backend.runtime import DEFAULT_HEAP
 from wlp4.emulator.recording.timeline import Timeline
 from wlp4.emulator.session import launch
 from wlp4.semantics.document import Document
+from wlp4_server.debugging.control.breakpoints import Request
+from wlp4_server.debugging.control.debugger import Debugger
 
 PROGRAMS = Path(__file__).resolve().parent / "programs"
 LEAST_SPEED = 0.5
@@ -47,6 +49,25 @@ int wain(int length, int rounds) {
 }
 """
 REWRITTEN_BYTES = 12 * 2**20
+
+CALLING = """\
+int fib(int n) {
+  if (n > 1) { n = fib(n - 1) + fib(n - 2); } else {}
+  return n;
+}
+int down(int n) { while (n > 0) { n = n - 1; } return n; }
+int wain(int a, int b) {
+  a = %s;
+  return a;
+}
+"""
+LONG_LINES = {
+    "one recursive call": "fib(35)",
+    "a longer one": "fib(39)",
+    "one call of a loop": "down(100000000)",
+    "10 calls": " + ".join(["fib(30)"] * 10),
+    "100 calls": " + ".join(["fib(25)"] * 100),
+}
 
 
 class Work(NamedTuple):
@@ -88,7 +109,23 @@ def main() -> int:
         row = "{:.2f} s | {:.2f}x | {:.2f}x | {:.0f} ms | {:.1f} ms | {:.2f} s | {:.0f} MB"
         print(f"| {name} | {row.format(*figures)} | {'met' if met else 'MISSED'} |", flush=True)
         all_met &= met
+    print(f"\n| A line of | Steps | Running it | Stepping back over it | Target |\n{'|---' * 5}|")
+    for name, expression in LONG_LINES.items():
+        if options.only in name:
+            all_met &= report_long_line(name, expression)
     return 0 if all_met else 1
+
+
+def report_long_line(name: str, expression: str) -> bool:
+    """The line is run by continuing, so the debugger has not been told where it began."""
+    debugger = Debugger("long.wlp4", [0, 0], io.BytesIO(), Nowhere(), text=CALLING % expression)
+    debugger.set_line_breakpoints([Request(CALLING.count("\n") - 1)])
+    running, steps = seconds(debugger.start), debugger.timeline.machine.steps
+    back_ms = 1000 * seconds(lambda: debugger.resume("back"))
+    met = back_ms < MOST_STEP_BACK_MS
+    verdict = "met" if met else "MISSED"
+    print(f"| {name} | {steps:,} | {running:.2f} s | {back_ms:.0f} ms | {verdict} |", flush=True)
+    return met
 
 
 def programs() -> dict[str, Work]:

@@ -127,7 +127,7 @@ def interpret(machine: "Machine", steps: int, stops: Container[int] = ()) -> Non
                     raise MachineFault(Cause.JUMP, address)
                 if name == "jalr":
                     r[31] = 4 * (pc + 1)
-                    if r[30] > highest_call:
+                    if r[30] > highest_call and 4 * pc not in machine.unnoted_calls:
                         highest_call = machine.highest_call = r[30]
                 last_jump = pc
                 pc = address >> 2

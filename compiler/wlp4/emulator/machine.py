@@ -66,6 +66,8 @@ class Machine:
         """Unless it is None, code is translated so that these can change at no cost."""
         self.highest_call = 0
         """The greatest `$30` at any `jalr` since this was cleared, if the machine has `traps`."""
+        self.unnoted_calls: frozenset[int] = frozenset()
+        """The addresses of those that `highest_call` leaves out. Set before the first run."""
         self.undone_steps = 0
         """Steps that were executed, and then taken off `steps` by going back."""
         self._tiers = Tiers(self, translate or os.environ.get("WLP4_TRANSLATE") or "hot")

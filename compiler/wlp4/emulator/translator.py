@@ -112,6 +112,7 @@ class Translator:
             machine.counting,
             has_breakpoints=machine.traps is not None,
             has_watches=self.has_watched,
+            unnoted_calls=machine.unnoted_calls,
         )
 
     def start_engine(self) -> bool:

@@ -317,9 +317,11 @@ def history(debugger, most):
 def test_steps_from_anywhere_agree_with_counting_calls(tier, seed, monkeypatch):
     monkeypatch.setenv("WLP4_TRANSLATE", tier)
     monkeypatch.setattr(calls, "_SHORTEST_STRETCH", 30)
-    spinning = LOOPS.replace("down(2)", "down(300)")
+    spinning = LOOPS.replace("down(2)", "down(200) + down(200)").replace(
+        "b = b + 1;", "if (b == 1) { a = a + down(1); } else {} b = b + 1 + down(200);"
+    )
     text, args = [(FIB, (9, 1)), (spinning, (3, 0))][seed] if seed < 2 else generate(seed, 4)[:2]
-    seen = history(debug(text, *args), 8000)
+    seen = history(debug(text, *args), 10_000)
     debugger, chance, first = debug(text, *args), random.Random(seed), min(seen)
     timeline = debugger.timeline
     while timeline.machine.steps < max(seen):
@@ -345,10 +347,13 @@ def test_steps_from_anywhere_agree_with_counting_calls(tier, seed, monkeypatch):
 
 @pytest.mark.parametrize(
     ("text", "args", "line"),
-    [(FIB, (23, 1), 12), (LOOPS.replace("down(2)", "down(250000)"), (1, 0), 10)],
-    ids=["recursion", "a loop with no frame"],
+    [
+        (FIB, (23, 1), 12),
+        (LOOPS.replace("down(2)", " + ".join(["down(2500)"] * 100)), (1, 0), 10),
+    ],
+    ids=["recursion", "many loops with no frame"],
 )
-def test_a_long_call_is_not_replayed_to_step_back_over_it(text, args, line, monkeypatch):
+def test_a_long_line_is_not_replayed_to_step_back_over_it(text, args, line, monkeypatch):
     monkeypatch.setenv("WLP4_TRANSLATE", "never")
     monkeypatch.setattr(timeline_module, "CHECKPOINT_SECONDS", 60)
     debugger = debug(text, *args, lines=[Request(line)])
@@ -359,6 +364,20 @@ def test_a_long_call_is_not_replayed_to_step_back_over_it(text, args, line, monk
     assert visit(debugger, "back") == [[11 if text is FIB else 7]]
     replayed = machine.steps + machine.undone_steps - length
     assert replayed < 300_000 < length // 5
+
+
+@pytest.mark.parametrize(
+    ("statements", "count"),
+    [
+        ("a = f() + f() + f();", 2),
+        ("a = f();\na = f();", 0),
+        ("if (a < b) { a = f(); } else {} a = f();", 0),
+        ("a = f(); while (f() < b) {}", 0),
+    ],
+)
+def test_a_call_is_a_later_one_only_if_every_way_to_it_passes_another(statements, count):
+    text = f"int f() {{ return 1; }}\nint wain(int a, int b) {{\n{statements}\nreturn a; }}"
+    assert len(debug(text, 1, 1).timeline.machine.unnoted_calls) == count
 
 
 def test_a_procedure_is_read_once_however_many_conditions_are_in_it(monkeypatch):
@@ -391,6 +410,21 @@ def test_a_data_breakpoint_ends_with_a_frame_too_large_for_an_offset():
     address = debugger.inspector.evaluate("m", next(debugger.frames())).address
     debugger.set_data_breakpoints([Request(address)])
     assert values_at_stops(debugger, "m") == [5]
+
+
+def test_stores_through_a_pointer_do_not_walk_the_stack(monkeypatch):
+    text = """int g(int* p, int n) { *p = n; if (n > 1) { n = g(p, n - 1); } else {} return n; }
+    int f(int a) { int x = 0;
+      return g(&x, a); }
+    int wain(int a, int b) { return f(a) + f(b); }"""
+    debugger = debug(text, 50, 50, lines=[Request(3, hit_condition="1")])
+    debugger.resume("continue")
+    address = debugger.inspector.evaluate("x", next(debugger.frames())).address
+    debugger.set_data_breakpoints([Request(address, hit_condition=">= 50")])
+    walks, walk = [], state_module.walk_stack
+    monkeypatch.setattr(state_module, "walk_stack", lambda *a: walks.append(a) or walk(*a))
+    assert values_at_stops(debugger, "*p") == [1]
+    assert len(walks) < 5
 
 
 REALLOCATING = """\

@@ -1,7 +1,7 @@
 """How high in the stack a run made calls, a stretch at a time.
 
-Going back over a line that made a long call, this finds where the call began without replaying it:
-all the calls within it were made with less stack.
+Going back over a line that ran for long, this finds its first call without a replay: the calls
+within that were made with less stack, and the line's own later calls are left unnoted.
 """
 
 from array import array

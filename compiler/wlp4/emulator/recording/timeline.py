@@ -48,15 +48,22 @@ class Stop(NamedTuple):
 class Timeline:
     """A run of `program`, whose `machine` and `checker` are for reading only.
 
-    Reading from `stdin` may raise `InterruptedError`. Raises `LaunchError`.
+    Reading from `stdin` may raise `InterruptedError`. `later_calls` are those that can be reached
+    only through another call on their line. Raises `LaunchError`.
     """
 
     def __init__(
-        self, program: Program, args: Sequence[int], stdin: BinaryIO, stdout: Sink
+        self,
+        program: Program,
+        args: Sequence[int],
+        stdin: BinaryIO,
+        stdout: Sink,
+        later_calls: frozenset[int] = frozenset(),
     ) -> None:
         self._program = program
         self._tape = Tape(stdin, stdout)
         self.machine = launch(program, args, cast(BinaryIO, self._tape), self._tape)
+        self.machine.unnoted_calls = later_calls
         self.checker: MemoryChecker | None = None
         self.stops_at_findings = True
         self.checkpoints = Checkpoints(self.machine, self._tape, None)
@@ -121,14 +128,15 @@ class Timeline:
         """Go to the latest earlier breakpoint or store to a watched word, or else to the start.
 
         If it is interrupted, it goes as far back as it has found there to be none. The `shallow`
-        breakpoints are calls, or else there is one in every loop of their routine.
+        breakpoints are calls that are first on their lines, or else the start of every line of a
+        routine.
         """
         traps = Traps(frozenset(breakpoints), frozenset(watches), shallow)
         origin = self.machine.steps
         last, width = origin - 1, _FIRST_WINDOW
         while last > 0 and (breakpoints or watches or shallow.breakpoints):
-            # The routine cannot run for longer than its code without a breakpoint or a call. If
-            # there has been neither, it is in a call, and nothing can be found until that is made.
+            # Within as many steps as there is code, a line ends or makes its first call. So if the
+            # steps just searched held neither, no line began since the latest such call.
             beyond = last + len(self._program.words)
             if beyond < origin and not (breakpoints or watches):
                 stretch = self._calls.latest(shallow.floor, beyond)

@@ -55,6 +55,7 @@ class Assumptions(NamedTuple):
     """Whether there may be any. Each block then leaves if it has one, and calls are noted."""
     has_watches: bool
     """Likewise for each store."""
+    unnoted_calls: Container[int]
 
 
 class StepWriter:

@@ -172,7 +172,8 @@ class _FunctionWriter:
         jumped = set_cell(layout.LAST_JUMP, const(WORD_SIZE * place))
         if block.is_call:
             jumped += f"(local.set $r31 {const(WORD_SIZE * block.end)})"
-        if block.is_call and self.given.has_breakpoints:
+        is_noted = self.given.has_breakpoints and WORD_SIZE * place not in self.given.unnoted_calls
+        if block.is_call and is_noted:
             stack, highest = writer.read(STACK), layout.HIGHEST_CALL
             jumped += f"(if (i32.gt_u {stack} {cell(highest)}) (then {set_cell(highest, stack)}))"
         if block.target is None and not block.falls_through:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from wlp4.backend.program import Program, Routine
@@ -176,6 +177,23 @@ def _jump_from(program: Program, code: CodeMap, address: int) -> int | None:
     if instruction.name == "lis" and code.instructions[far_jump].name == "jr":
         return _target(program, code, far_jump)
     return None
+
+
+def later_calls(program: Program, code: CodeMap) -> frozenset[int]:
+    """Those that can be reached only through another call, with no line entered in between."""
+    if not program.is_compiled:
+        return frozenset()
+    landings = set(code.entries)
+    for address, instruction in code.instructions.items():
+        if instruction.name in ("beq", "bne"):
+            landings.update(successors(address, instruction))
+        elif instruction.name == "jr":
+            landings.add(address + WORD_SIZE)
+            landings.add(_target(program, code, address) or address)
+    marks = sorted(landings | code.calls.keys())
+    return frozenset(
+        call for before, call in pairwise(marks) if call not in landings and before in code.calls
+    )
 
 
 def entries_by_line(code: CodeMap) -> dict[int, frozenset[int]]:

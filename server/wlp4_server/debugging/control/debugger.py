@@ -15,7 +15,7 @@ from wlp4.text.diagnostics import quoted
 from wlp4_server.debugging.control import stepping
 from wlp4_server.debugging.control.assembly_stack import AssemblyStack
 from wlp4_server.debugging.control.breakpoints import Breakpoint, Breakpoints, Request
-from wlp4_server.debugging.control.code_map import entries_by_line, map_code
+from wlp4_server.debugging.control.code_map import entries_by_line, later_calls, map_code
 from wlp4_server.debugging.control.events import Event, How, Stopped
 from wlp4_server.debugging.control.lifetimes import lifetime_test
 from wlp4_server.debugging.control.loading import LaunchFailed, load
@@ -51,11 +51,12 @@ class Debugger:
         heap: int = DEFAULT_HEAP,
     ) -> None:
         self.program, document = load(path, text, array, heap)
+        self._code = map_code(self.program, document)
+        later = later_calls(self.program, self._code)
         try:
-            self.timeline = Timeline(self.program, args, stdin, stdout)
+            self.timeline = Timeline(self.program, args, stdin, stdout, later)
         except LaunchError as error:
             raise LaunchFailed(str(error)) from None
-        self._code = map_code(self.program, document)
         self._entries_by_line = entries_by_line(self._code)
         self._lines_with_code = list(self._entries_by_line)
         self._assembly_stack = None if document else AssemblyStack(self.program, self._code)

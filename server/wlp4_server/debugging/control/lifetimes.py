@@ -3,7 +3,9 @@
 import sys
 from collections.abc import Callable
 
-from wlp4.mips.instructions import WORD_SIZE
+from wlp4.backend.registers import ADDRESS, STACK
+from wlp4.emulator.machine import Machine
+from wlp4.mips.instructions import WORD_SIZE, decode
 from wlp4_server.debugging.inspection.state import State
 
 
@@ -28,6 +30,11 @@ def lifetime_test(address: int, state: Callable[[], State]) -> Callable[[], bool
         nonlocal born, died
         if not born <= machine.steps < died:
             return False
+        # Another variable here would have begun with a store of its own, so a deep recursion that
+        # writes through a pointer need not have its whole stack walked each time.
+        is_on_stack = address >= machine.registers[STACK]
+        if machine.steps > known_alive and is_on_stack and _stored_through_pointer(machine):
+            return True
         now = state().owner_of(address)
         is_owned = now is not None and (now[0].routine, now[0].base) == (owner.routine, owner.base)
         if is_owned and machine.pc - WORD_SIZE != declaration:
@@ -39,3 +46,8 @@ def lifetime_test(address: int, state: Callable[[], State]) -> Callable[[], bool
         return is_owned
 
     return is_alive
+
+
+def _stored_through_pointer(machine: Machine) -> bool:
+    store = decode(machine.word_at(machine.pc - WORD_SIZE))
+    return store is not None and store.s not in (STACK, ADDRESS)
