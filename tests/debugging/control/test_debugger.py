@@ -180,14 +180,19 @@ def test_a_breakpoint_inside_a_call_that_is_stepped_over():
     assert stack(debugger) == [7, 4, 4, 11]
 
 
-def test_a_recursive_call_is_crossed_in_a_few_runs(monkeypatch):
-    debugger = debug(FIB, 14, 1)
+@pytest.mark.parametrize("checked", [False, True])
+def test_a_recursive_call_is_crossed_in_a_few_runs(monkeypatch, checked):
+    debugger = Debugger("p.wlp4", (14, 1), io.BytesIO(), io.BytesIO(), text=FIB)
+    if checked:
+        debugger.timeline.check_memory()
+    debugger.start(stop_on_entry=True)
     visit(debugger, "in", "over", "over")
     runs, forward = [], debugger.timeline.forward
     monkeypatch.setattr(debugger.timeline, "forward", lambda *a: runs.append(a) or forward(*a))
     assert visit(debugger, "over") == [[7, 11]]
     assert value(debugger, "r") == 610
     assert len(runs) < 10
+    assert visit(debugger, "instruction", "instruction back", "back")[-1] == [4, 11]
 
 
 @pytest.mark.parametrize(("text", "args"), [(FIB, (4, 1)), (LOOPS, (3, 0)), (ASSEMBLY, (8, 0))])
