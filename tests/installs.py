@@ -1,7 +1,8 @@
 """The product as users install it: in a new environment, outside the checkout.
 
 These tests download packages, so pytest runs them only when this file is named. `make test-wheel`
-tries the wheel, and `make test-installs` also the sdist and the last commit by its git URL.
+tries the wheel, and `make test-installs` also the sdist, the last commit by its git URL, and the
+README's own commands.
 """
 
 import os
@@ -20,6 +21,7 @@ from wlp4 import __version__
 
 ROOT = Path(__file__).resolve().parents[1]
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
+SCRIPTS = "Scripts" if os.name == "nt" else "bin"
 
 # It needs the runtime's assembly files for `new` and `println`, and is hot enough to translate.
 PROGRAM = """int wain(int a, int b) {
@@ -36,7 +38,13 @@ PROGRAM = """int wain(int a, int b) {
 
 def run(*command, status=0, **options):
     done = subprocess.run(
-        command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=600, **options
+        command,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        timeout=600,
+        **options,
     )
     assert done.returncode == status, done.stdout + done.stderr
     return done
@@ -68,10 +76,9 @@ def installed(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("install")
     home = folder / "Zoë's tools"
     venv.create(home, symlinks=os.name != "nt")
-    scripts = home / ("Scripts" if os.name == "nt" else "bin")
 
     def find(name):
-        path = shutil.which(name, path=scripts)
+        path = shutil.which(name, path=home / SCRIPTS)
         assert path, f"{name} was not installed"
         return path
 
@@ -95,12 +102,31 @@ def test_each_command_tells_its_version(installed, name):
 
 def test_the_runtime_and_the_type_markers_are_installed(installed):
     where = "import sysconfig; print(sysconfig.get_path('purelib'), end='')"
-    packages = Path(run(installed("python"), "-X", "utf8", "-c", where, encoding="utf-8").stdout)
+    packages = Path(run(installed("python"), "-X", "utf8", "-c", where).stdout)
     sources = [ROOT / "compiler", ROOT / "server"]
     patterns = ["*.asm", "py.typed"]
     files = [f.relative_to(top) for top in sources for p in patterns for f in top.rglob(p)]
     assert files
     assert [file for file in files if not (packages / file).exists()] == []
+
+
+@pytest.mark.parametrize("installer", ["pipx install", "uv tool install"])
+def test_the_readmes_installers(installer, tmp_path):
+    name = installer.split()[0]
+    venv.create("tools", symlinks=os.name != "nt")
+    python = shutil.which("python", path=tmp_path / "tools" / SCRIPTS)
+    run(*PIP, "--python", python, "install", name)
+    places = dict.fromkeys(["PIPX_HOME", "UV_TOOL_DIR"], str(tmp_path / "home"))
+    places |= dict.fromkeys(["PIPX_BIN_DIR", "UV_TOOL_BIN_DIR"], str(tmp_path / "bin"))
+    run(python, "-m", *installer.split(), ".", cwd=ROOT, env=os.environ | places)
+    wlp4 = shutil.which("wlp4", path=tmp_path / "bin")
+    assert run(wlp4, "run", "good.wlp4", "3", "4").stdout == "10\n"
+
+
+@pytest.mark.skipif(os.name == "nt" or not shutil.which("make"), reason="needs make")
+def test_the_readmes_first_command_in_a_new_clone():
+    run("git", "clone", ROOT, "clone")
+    assert "wain returned 12" in run("make", "example", cwd="clone").stderr
 
 
 def test_check(installed):
