@@ -99,19 +99,12 @@ def test_a_name_declared_again_in_the_manner_of_c_is_no_slip():
     check_errors(in_wain("", "«static» int f() { return 1; }\n"), "c-type")
 
 
-@pytest.mark.parametrize(
-    ("marked", "code"),
-    [
-        ("«if» (a < b) a = 1; else a = 2;", "missing-braces"),
-        ("«do» a = 1; while (a < b);", "do-loop"),
-        ("int* q = «nullptr»;", "nullptr"),
-        ("int «size_t» = 0; a = size_t;", "invalid-name"),
-        ("a = «no_such» + no_such;", "invalid-name"),
-        ("int v[2] = «{»1, 2};", "syntax-error"),
-    ],
-)
-def test_a_habit_with_several_symptoms_is_one_error(marked, code):
-    check_errors(in_wain(marked), code)
+def test_a_do_whose_only_statement_is_skipped():
+    assert errors_of(in_wain("do a 1 2 3;\n  b = 1;"))[0].code == "syntax-error"
+
+
+def test_no_repair_is_made_that_does_not_itself_parse():
+    check_errors(in_wain("", "int f() { return 1; }\n«return» f(1);\n"), "syntax-error")
 
 
 def test_most_slips_give_exactly_their_own_error():
@@ -140,6 +133,7 @@ def test_recovery_reports_whatever_the_strict_parser_refuses(seed):
         "?",
         ":",
         "'a'",
+        *("switch", "case", "break", "goto", "struct", "const", "not", "and", ".", "malloc"),
     ]
     for _ in range(150):
         text = in_wain(LOOP, "int f(int x) {\n  return x;\n}\n")

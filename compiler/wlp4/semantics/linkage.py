@@ -96,7 +96,7 @@ class Linkage:
         for name, uses in unit.checked.undeclared.items():
             if name not in self.global_names:
                 is_procedure = name in self.definitions
-                yield unknown_names.variable(uses, unit.checked.variables, is_procedure)
+                yield from unknown_names.variable(uses, unit.checked.variables, is_procedure)
         unknown: defaultdict[str, list[Call]] = defaultdict(list)
         for call in unit.checked.calls:
             callee = self.definition(call.first.text)
@@ -186,7 +186,7 @@ class Linkage:
             # A procedure whose name is missing, or is a second `wain`, may be the one meant.
             misnamed = NAMELESS in self.definitions or len(self.definitions.get(WAIN, ())) > 1
             if name and not misnamed and name not in self.global_names:
-                yield unknown_names.procedure(calls, self.definitions.keys() - {WAIN})
+                yield from unknown_names.procedure(calls, self.definitions, caller.checked.calls)
         elif wain is None or callee.order < wain.order:  # or it is reported for following wain
             message = (
                 f"{quoted(name)} is called before it is defined; "

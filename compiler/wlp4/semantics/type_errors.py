@@ -26,11 +26,11 @@ _VERBS = {"*": "multiply", "/": "divide", "%": "take a remainder with"}
 
 def assignment(target: Node, wanted: Type, value: Expression, dialect: str) -> Diagnostic:
     stored, holder = _a(value.type, dialect), _a(wanted, dialect)
-    if isinstance(target, Variable):
+    if isinstance(target, Variable) and isinstance(value, Number | Null):
         start = "`NULL`" if wanted is Type.POINTER else "a number"
         message = f"{quoted(target.name.text)} is {holder}, so it must start as {start}"
         return _mismatch("initialiser-type", message, value, wanted)
-    name = target.first.text if isinstance(target, Name) else ""
+    name = target.last.text if isinstance(target, Name | Variable) else ""
     place = f"{quoted(name)}, which is {holder}" if name else holder
     message = f"cannot store {stored} in {place}"
     return _mismatch("assignment-type", message, value, wanted, _declared(target, value))

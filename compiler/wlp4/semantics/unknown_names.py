@@ -1,8 +1,12 @@
-"""What to say about a name that is not declared. Each is reported once in a procedure."""
+"""What to say about a name that is not declared.
 
-from collections.abc import Collection, Sequence
+One that is missing or misspelt is one mistake, so it is reported once in a procedure. One of C's
+is a habit, which must be mended at each use.
+"""
 
-from wlp4.syntax.tree import Call, Name, Node
+from collections.abc import Collection, Iterator, Sequence
+
+from wlp4.syntax.tree import Call, Name, Node, walk
 from wlp4.text.diagnostics import Diagnostic, Edit, Fix, Related, quoted
 from wlp4.text.spelling import closest
 
@@ -22,45 +26,78 @@ _C_LIBRARY = {
     "scanf": "read each character with `getchar()`",
     "malloc": "write `new int[n]`",
     "calloc": "write `new int[n]`, then set each element",
+    "realloc": "copy the elements to a `new int[n]`",
     "free": "write `delete [] p;`",
+    "sizeof": "keep an array's length in a variable of its own",
+    "exit": "a program ends only when `wain` returns",
+    "assert": "test with `if`, and print what is wrong",
 }
+_ALLOCATORS = ("malloc", "calloc", "realloc")
 _MOST_OTHER_USES = 5
 # Suggesting takes time for each name known, and is done again after each edit.
 _MOST_NAMES_SEARCHED = 500
 
 
-def variable(uses: Sequence[Name], variables: Collection[str], is_procedure: bool) -> Diagnostic:
+def variable(
+    uses: Sequence[Name], variables: Collection[str], is_procedure: bool
+) -> Iterator[Diagnostic]:
     name = uses[0].first.text
     if is_procedure:
         message = (
             f"{quoted(name)} is a procedure, not a variable; to call it, write `(...)` after it"
         )
-        return _at_first(uses, "procedure-as-value", message)
-    if name in _C_CONSTANTS:
+        yield _at_first(uses, "procedure-as-value", message)
+    elif name in _C_CONSTANTS:
         code, spelling = _C_CONSTANTS[name]
         message = f"WLP4 has no `{name}`; write `{spelling}`"
-        return _at_first(uses, code, message, _respell(uses, spelling, safe=True))
-    message = f"{quoted(name)} is not declared"
-    advice = "declare it at the top of the procedure"
-    return _misspelt(uses, "undeclared-variable", message, advice, [*variables, "NULL"])
+        for use in uses:
+            yield _at_first([use], code, message, _respell([use], spelling, safe=True))
+    else:
+        message = f"{quoted(name)} is not declared"
+        advice = "declare it at the top of the procedure"
+        meant = _closest(name, variables, "NULL")
+        yield _misspelt(uses, "undeclared-variable", message, advice, meant)
 
 
-def procedure(calls: Sequence[Call], procedures: Collection[str]) -> Diagnostic:
+def procedure(
+    calls: Sequence[Call], procedures: Collection[str], all_calls: Sequence[Call]
+) -> Iterator[Diagnostic]:
+    """`all_calls` are those that the caller makes, of any procedure."""
     name = calls[0].first.text
     if name in _C_LIBRARY:
-        return _at_first(calls, "c-library", f"WLP4 has no `{name}`; {_C_LIBRARY[name]}")
-    message = f"there is no procedure named {quoted(name)}"
-    advice = "define it above this one"
-    return _misspelt(calls, "undeclared-procedure", message, advice, [*procedures, "getchar"])
+        excused = _inside_allocations(all_calls) if name == "sizeof" else ()
+        message = f"WLP4 has no `{name}`; {_C_LIBRARY[name]}"
+        yield from (
+            _at_first([call], "c-library", message) for call in calls if call not in excused
+        )
+    else:
+        message = f"there is no procedure named {quoted(name)}"
+        advice = "define it above this one"
+        meant = _closest(name, procedures, "getchar")
+        yield _misspelt(calls, "undeclared-procedure", message, advice, meant)
+
+
+def _inside_allocations(calls: Sequence[Call]) -> set[Node]:
+    """`malloc(n * sizeof(*p))` is one mistake."""
+    inside: set[Node] = set()
+    for call in reversed(calls):  # A call comes after those in its arguments.
+        if call.first.text in _ALLOCATORS and call not in inside:
+            inside.update(walk(call))
+    return inside
+
+
+def _closest(name: str, known: Collection[str], keyword: str) -> str | None:
+    if len(known) > _MOST_NAMES_SEARCHED:
+        return None
+    return closest(name, {*known, keyword} - {"wain"})
 
 
 def _misspelt(
-    uses: Sequence[Node], code: str, message: str, advice: str, known: Collection[str]
+    uses: Sequence[Node], code: str, message: str, advice: str, meant: str | None
 ) -> Diagnostic:
     name = uses[0].first.text
     if not (name.isascii() and name.isalnum()):
         code, advice = "invalid-name", "a name can have only the letters A to Z and digits"
-    meant = closest(name, known) if len(known) <= _MOST_NAMES_SEARCHED else None
     if meant is None:
         return _at_first(uses, code, f"{message}; {advice}")
     fix = _respell(uses, meant, safe=False)

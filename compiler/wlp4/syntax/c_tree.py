@@ -2,20 +2,37 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple, TypeGuard
 
-from wlp4.syntax.tokens import Token
+from wlp4.syntax.tokens import BIG_NUM, NUM, Token
 from wlp4.syntax.tree import (
+    Binary,
     Block,
     Call,
     Declaration,
     Expression,
+    Index,
     Node,
     Operation,
     Scope,
     Statement,
     Unary,
     Variable,
+    While,
+    without_parentheses,
 )
+
+# These are identifiers in WLP4. They are taken as types only where no identifier could stand.
+C_QUALIFIERS = frozenset({"const", "inline", "static"})
+C_TAGS = frozenset({"class", "enum", "struct", "union"})
+C_TYPES = (
+    C_QUALIFIERS
+    | C_TAGS
+    | {"auto", "bool", "char", "double", "float", "int", "long", "short", "signed", "size_t"}
+    | {"string", "unsigned", "void"}
+)
+
+# Expressions
 
 
 class CLiteral(Expression):
@@ -31,17 +48,44 @@ class CUnary(Unary):
     operator: Token
 
 
-@dataclass(slots=True, eq=False)
 class Cast(Unary):
     """`(int*) operand`"""
 
-    @property
-    def is_malloc(self) -> bool:
-        """`(int*) malloc(n)` is one habit, not a cast and an unknown procedure."""
-        return isinstance(self.operand, Call) and self.operand.first.text == "malloc"
+    __slots__ = ()
+
+
+@dataclass(slots=True, eq=False)
+class Malloc(Expression):
+    """`(int*) malloc(n * sizeof(int))` is one habit, not a cast, a call and a `sizeof`."""
+
+    call: Call
 
     def children(self) -> Sequence[Node]:
-        return self.operand.children() if self.is_malloc else (self.operand,)
+        factors = (factor for size in self.call.arguments for factor in factors_of(size))
+        return [factor for factor in factors if not is_sizeof(factor)]
+
+
+@dataclass(slots=True, eq=False)
+class Member(Unary):
+    """`operand.name` or `operand->name`"""
+
+    operator: Token
+
+
+class Row(Index):
+    """The `grid[i]` of `grid[i][j]`, which has no type in WLP4."""
+
+    __slots__ = ()
+
+
+@dataclass(slots=True, eq=False)
+class ValueList(Expression):
+    """`{1, 2, 3}`"""
+
+    values: list[Expression]
+
+    def children(self) -> Sequence[Node]:
+        return self.values
 
 
 class SizeOf(Expression):
@@ -50,10 +94,14 @@ class SizeOf(Expression):
     __slots__ = ()
 
 
+@dataclass(slots=True, eq=False)
 class NewSingle(Expression):
-    """`new int`, with no size."""
+    """`new int` or `new int(value)`, with no size."""
 
-    __slots__ = ()
+    value: Expression | None
+
+    def children(self) -> Sequence[Node]:
+        return (self.value,) if self.value else ()
 
 
 class CBinary(Operation):
@@ -80,6 +128,9 @@ class Conditional(Expression):
         return (self.test, self.then, self.otherwise)
 
 
+# Statements
+
+
 @dataclass(slots=True, eq=False)
 class ExpressionStatement(Statement):
     """`f(x);`, `i++;` or `x += 2;`"""
@@ -101,19 +152,35 @@ class LibraryStatement(Statement):
         return self.values
 
 
+class Declarator(NamedTuple):
+    """One of the variables that a statement declares."""
+
+    node: Declaration | Variable
+    sizes: Sequence[Expression | None] = ()
+    """One for each `[...]` after its name."""
+
+    @property
+    def variable(self) -> Variable:
+        return self.node.variable if isinstance(self.node, Declaration) else self.node
+
+    @property
+    def value(self) -> Expression | None:
+        return self.node.value if isinstance(self.node, Declaration) else None
+
+
 @dataclass(slots=True, eq=False)
 class CDeclaration(Statement):
     """A declaration of several names, of an array, or with no initialiser."""
 
-    parts: list[Declaration | Variable]
-    sizes: list[Expression]
+    declarators: list[Declarator]
 
     def children(self) -> Sequence[Node]:
-        return sorted([*self.parts, *self.sizes], key=lambda node: node.last.start)
+        parts = (part for node, sizes in self.declarators for part in (node, *sizes) if part)
+        return sorted(parts, key=lambda node: node.last.start)
 
 
 class BareStatement(Statement):
-    """`break;`, `continue;`, `return;` or a lone `;`, as `first` tells."""
+    """`break;`, `continue;`, `return;`, `goto x;`, a label or a lone `;`, as `first` tells."""
 
     __slots__ = ()
 
@@ -138,3 +205,74 @@ class DoWhile(Scope):
 
     def children(self) -> Sequence[Node]:
         return (self.body, self.test)
+
+
+Loop = While | For | DoWhile
+
+
+@dataclass(slots=True, eq=False)
+class Switch(Scope):
+    subject: Expression
+    body: Block
+
+    def children(self) -> Sequence[Node]:
+        return (self.subject, self.body)
+
+
+@dataclass(slots=True, eq=False)
+class Case(Statement):
+    """`case value:` or `default:`"""
+
+    value: Expression | None
+
+    def children(self) -> Sequence[Node]:
+        return (self.value,) if self.value else ()
+
+
+# Telling nodes apart
+
+
+def declarators_of(node: Node | None) -> list[Declarator]:
+    """There are none unless it is a declaration, of WLP4's or of C's."""
+    if isinstance(node, CDeclaration):
+        return node.declarators
+    return [Declarator(node)] if isinstance(node, Declaration) else []
+
+
+def factors_of(product: Expression) -> list[Expression]:
+    factors = []
+    rest = without_parentheses(product)
+    while isinstance(rest, Binary) and rest.operator.kind == "*":
+        factors.append(rest.right)
+        rest = rest.left
+    return [rest, *reversed(factors)]
+
+
+def is_sizeof(node: Node) -> bool:
+    """`sizeof(*p)` parses as a call."""
+    return isinstance(node, SizeOf | Call) and node.first.text == "sizeof"
+
+
+def is_negative_number(node: Node) -> TypeGuard[CUnary]:
+    return (
+        isinstance(node, CUnary)
+        and node.operator.kind == "-"
+        and node.operand.first is node.last
+        and node.last.kind in (NUM, BIG_NUM)
+    )
+
+
+def is_step(node: Node) -> TypeGuard[CUnary]:
+    return isinstance(node, CUnary) and node.operator.kind in ("++", "--")
+
+
+def is_not(node: Node) -> TypeGuard[CUnary]:
+    return isinstance(node, CUnary) and node.operator.kind == "!"
+
+
+def is_junction(node: Node) -> TypeGuard[CBinary]:
+    return isinstance(node, CBinary) and node.operator.kind in ("&&", "||")
+
+
+def is_logical(node: Node) -> TypeGuard[CUnary | CBinary]:
+    return is_not(node) or is_junction(node)

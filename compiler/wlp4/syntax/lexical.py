@@ -3,7 +3,7 @@
 import unicodedata
 from operator import attrgetter
 
-from wlp4.syntax.c_statements import C_TYPES
+from wlp4.syntax.c_tree import C_TYPES
 from wlp4.syntax.tokens import BAD_NAME, BLOCK_COMMENT, DIRECTIVE, ID, UNKNOWN, Token
 from wlp4.text.diagnostics import Diagnostic, Edit, Fix, quoted
 

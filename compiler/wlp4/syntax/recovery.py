@@ -4,18 +4,21 @@ Each phrase is read as C, so that habits are understood. Where it does not parse
 disagrees with the braces, one token is changed (repairs.py). Failing that, the phrase is skipped.
 """
 
+import re
 from bisect import bisect_left
 from collections.abc import Mapping
 
-from wlp4.syntax import habits, repair_messages
+from wlp4.syntax import habit_messages, repair_messages
 from wlp4.syntax.chunks import GAVE_UP, Syntax
-from wlp4.syntax.layout import Layout, closing_brace
+from wlp4.syntax.habits import PART
+from wlp4.syntax.layout import Layout
 from wlp4.syntax.lexical import mend_tokens
+from wlp4.syntax.open_blocks import Frame, State
 from wlp4.syntax.parser import NestingError, ParseError
-from wlp4.syntax.phrases import PhraseParser, State
+from wlp4.syntax.phrases import PhraseParser
 from wlp4.syntax.repairs import Judge, Repair, RepairSearch
 from wlp4.syntax.skipping import close_all_blocks, skip_phrase
-from wlp4.syntax.tokens import END, ID, Token
+from wlp4.syntax.tokens import DIRECTIVE, END, ID, Token
 from wlp4.syntax.tree import (
     Assignment,
     Declaration,
@@ -31,11 +34,19 @@ from wlp4.text.limits import MAX_DIAGNOSTICS, MAX_NESTING
 _PLAINLY_C = frozenset(
     {"array-index", "break-continue", "c-input-output", "c-number", "c-type", "character-literal"}
     | {"compound-assignment", "do-loop", "for-loop", "increment", "logical-operator"}
-    | {"number-too-large", "void-procedure"}
+    | {"goto", "malloc", "member", "number-too-large", "switch", "type-definition"}
+    | {"void-procedure"}
 )
 
 # An error in the wake of another is not reported, so noise might never reach MAX_DIAGNOSTICS.
 _MOST_PHRASES_SKIPPED = 10 * MAX_DIAGNOSTICS
+
+# Far more habits are read than are shown, so that they can all be fixed at once.
+_MOST_HABITS = 1000 * MAX_DIAGNOSTICS
+# Text with more habits than this is C, and not WLP4 with slips.
+_MOST_HABITS_DOUBTED = MAX_DIAGNOSTICS
+
+_DEFINE = re.compile(r"#\s*define\s+(\w+)")
 
 # In tokens.
 _LONGEST_REACHED_INTO = 20
@@ -67,56 +78,63 @@ class _Recovery:
         """The start of the last phrase, if a repair may reach back into it."""
         self.last_error: Token | None = None
         self.doubtful_names: set[str] = set()
-        self.global_names: set[str] = set()
+        directives = (token.text for token in changed if token.kind == DIRECTIVE)
+        self.global_names = {found[1] for found in map(_DEFINE.match, directives) if found}
         self.phrases_skipped = 0
 
     def parse(self) -> Syntax:
         parser = self.parser
         try:
-            while parser.token.kind != END:
-                if len(self.errors) + len(parser.habits) > MAX_DIAGNOSTICS:
-                    break
-                if self.phrases_skipped > _MOST_PHRASES_SKIPPED:
-                    self.errors.append(Diagnostic("too-many-errors", GAVE_UP, parser.token.span))
-                    break
-                self.phrase()
-            else:
-                self.report_unclosed_blocks()
+            self.phrases()
         except NestingError as error:
             message = f"this is nested more than {MAX_NESTING:,} levels deep"
             self.errors.append(Diagnostic("too-deep", message, error.token.span))
         close_all_blocks(parser)
         self.forbid_reuse_of_mended()
 
-        for habit in parser.habits:
-            self.errors.append(habits.describe(habit, self.layout.text, self.dialect))
-            if habit.code == "global-variable":
+        habits = [habit for habit in parser.habits if habit.form != PART]
+        for habit in habits:
+            self.errors.append(habit_messages.describe(habit, self.layout.text, self.dialect))
+            if habit.code in ("global-variable", "type-definition"):
                 declared = [node for node in walk(habit.node) if isinstance(node, Variable)]
                 self.global_names.update(variable.name.text for variable in declared)
         return Syntax(
             parser.finished,
             parser.tokens_reused,
             self.errors,
-            parser.habits,
+            habits,
             frozenset(self.doubtful_names),
             frozenset(self.global_names),
         )
 
-    def phrase(self) -> None:
+    def phrases(self) -> None:
         parser = self.parser
-        state = parser.save()
-        repair = self.search.of_braces(state) if self.braces_disagree() else None
-        if repair is None:
-            try:
-                self.step()
-            except ParseError as error:
-                self.after_failure(state, error)
+        lexical_errors = len(self.errors)
+        while parser.token.kind != END:
+            if (
+                len(self.errors) - lexical_errors > MAX_DIAGNOSTICS
+                or len(parser.habits) > _MOST_HABITS
+                or self.phrases_skipped > _MOST_PHRASES_SKIPPED
+            ):
+                self.errors.append(Diagnostic("too-many-errors", GAVE_UP, parser.token.span))
                 return
-            repair = self.instead_of_habit(state)
-        if repair is not None:
+            self.phrase()
+        self.report_unclosed_blocks()
+
+    def phrase(self) -> None:
+        state = self.parser.save()
+        if repair := self.search.of_braces(state):
             self.carry_out(repair, state)
             return
-        self.previous = state if self.was_plain_statement(state) else None
+        try:
+            self.step()
+        except ParseError as error:
+            self.after_failure(state, error)
+            return
+        if repair := self.instead_of_habit(state):
+            self.carry_out(repair, state)
+        else:
+            self.previous = state if self.was_plain_statement(state) else None
 
     def was_plain_statement(self, state: State) -> bool:
         """Was the phrase since `state` one simple statement of WLP4?"""
@@ -142,30 +160,6 @@ class _Recovery:
 
     # Choosing a repair
 
-    def braces_disagree(self) -> bool:
-        """Does indentation say that the open block ends here, or does not end at this `}`?"""
-        parser, layout = self.parser, self.layout
-        frame, token = parser.frame, parser.token
-        if not (layout.unclosed and frame and (opening := frame.opening)):
-            return False
-        if layout.unclosed > 0:
-            if frame.outer is None or not layout.has_odd_block(opening.start, opening.start):
-                return False
-            limit = min(layout.indent(opening), layout.indent(frame.owner.first))
-            return layout.starts_line(token) and layout.indent(token) + (token.kind == "}") <= limit
-        if token.kind != "}" or self.search.budget <= 0:
-            return False
-        if frame.outer is None:
-            return not parser.returned and parser.peek(1).kind != END
-        if not layout.has_odd_block(opening.start, opening.start):
-            return False
-        later = closing_brace(parser.tokens, parser.position + 1)
-        self.search.budget -= ((later or len(parser.tokens)) - parser.position) // 8
-        return later is not None and (
-            layout.lines_up(opening, parser.tokens[later])
-            or layout.same_line(opening, parser.tokens[later])
-        )
-
     def after_failure(self, state: State, error: ParseError) -> None:
         parser = self.parser
         start = self.reach_back(state, error.position)
@@ -188,7 +182,9 @@ class _Recovery:
 
     def instead_of_habit(self, state: State) -> Repair | None:
         parser = self.parser
-        if all(habit.code in _PLAINLY_C for habit in parser.habits[state.habit_count :]):
+        noted = parser.habits[state.habit_count :]
+        is_plainly_c = all(habit.code in _PLAINLY_C for habit in noted)
+        if is_plainly_c or state.habit_count > _MOST_HABITS_DOUBTED:
             return None
         end = parser.position
         start = self.reach_back(state, state.position)
@@ -221,9 +217,7 @@ class _Recovery:
             state = self.previous
         elif parser.position > state.position:
             parser.restore(state)
-        error = repair_messages.describe(
-            repair, parser.tokens, state.frame, self.layout, self.dialect
-        )
+        error = self.describe(repair, state.frame)
         self.report(error, parser.tokens[max(repair.position - 1, 0)])
         self.set_aside([repair.removed] if repair.removed else [], state.frame is None)
         repair.apply(parser.tokens)
@@ -260,15 +254,17 @@ class _Recovery:
         while frame and not frame.opening:
             frame = frame.outer
         if frame and self.last_error is not parser.tokens[-2]:
-            repair = Repair(0, parser.position, None, "}")
-            error = repair_messages.describe(
-                repair, parser.tokens, frame, self.layout, self.dialect
-            )
-            self.errors.append(error)
+            self.errors.append(self.describe(Repair(0, parser.position, None, "}"), frame))
+
+    def describe(self, repair: Repair, frame: Frame | None) -> Diagnostic:
+        tokens = self.parser.tokens
+        return repair_messages.describe(repair, tokens, frame, self.layout, self.dialect)
 
     def is_in_next_phrase(self, position: int) -> bool:
         parser = self.parser
-        return not any(token.kind in ";{" for token in parser.tokens[parser.position : position])
+        return not any(
+            token.kind in (";", "{") for token in parser.tokens[parser.position : position]
+        )
 
     def report(self, error: Diagnostic, near: Token) -> None:
         """Report it, unless it may only be the wake of an error that could not be mended."""

@@ -1,7 +1,7 @@
 """A repair as a diagnostic, with the repair as its fix."""
 
 from wlp4.syntax.layout import Layout
-from wlp4.syntax.phrases import Frame
+from wlp4.syntax.open_blocks import Frame
 from wlp4.syntax.repairs import Repair
 from wlp4.syntax.tokens import END, ID, KEYWORDS, NUM, UNKNOWN, Token
 from wlp4.text.buffer import newline_of

@@ -7,11 +7,14 @@ those, the one that is likeliest and leaves the fewest other errors, type errors
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from wlp4.syntax.c_tree import declarators_of
+from wlp4.syntax.habits import PART
 from wlp4.syntax.layout import Layout, closing_brace
+from wlp4.syntax.open_blocks import ProcedureHead, State
 from wlp4.syntax.parser import NestingError, ParseError
-from wlp4.syntax.phrases import PhraseParser, State
+from wlp4.syntax.phrases import PhraseParser
 from wlp4.syntax.tokens import COMPARISONS, END, ID, KEYWORDS, NUM, Token
-from wlp4.syntax.tree import Declaration, Node, Procedure, Variable
+from wlp4.syntax.tree import Node, Variable
 from wlp4.text.spelling import closest
 
 Judge = Callable[[Mapping[str, Variable], Iterable[Node]], int]
@@ -21,6 +24,8 @@ _LOOK_BACK = 8
 _FAR_BACK = 60
 _LOOK_AHEAD = 20
 _ENOUGH_PROGRESS = 4
+_TOKENS_SKIMMED_FOR_ONE = 8
+_PHRASE_ENDS = (";", "{", "}")
 _BLOCK_SCOPED = ("nested-declaration", "for-loop")
 
 # How unlikely each kind of slip is. Any other error, of syntax or type, counts 1.
@@ -99,8 +104,10 @@ class RepairSearch:
         self._layout = layout
         self._judge = judge
         self._variables: dict[str, Variable] = {}
+        self._procedure: ProcedureHead | None = None
         self._pieces_seen = 0
-        self.budget = 50_000 + 4 * len(parser.tokens)
+        """`_variables` are those that so many pieces declare in this procedure."""
+        self._budget = 50_000 + 4 * len(parser.tokens)
         """Tokens left to read in trials, so that recovery takes linear time on any input."""
 
     def after_failure(self, state: State, failure: int) -> Repair | None:
@@ -123,9 +130,39 @@ class RepairSearch:
         return self._best(state, end, candidates, Repair(0, end, None, None))
 
     def of_braces(self, state: State) -> Repair | None:
-        """Indentation says that a brace is missing or extra just here."""
+        """Add or drop a brace just here, if indentation says so."""
+        if not self._braces_disagree():
+            return None
         here = state.position
         return self._best(state, here, (each for each in self._at(here) if each.opened), None)
+
+    def _braces_disagree(self) -> bool:
+        """Does indentation say that the open block ends here, or does not end at this `}`?"""
+        parser, layout = self._parser, self._layout
+        frame, token = parser.frame, parser.token
+        if not (layout.unclosed and frame and (opening := frame.opening)):
+            return False
+        is_odd = frame.outer is not None and layout.has_odd_block(opening.start, opening.start)
+        if layout.unclosed > 0:
+            if not (is_odd and layout.starts_line(token)):
+                return False
+            limit = min(layout.indent(opening), layout.indent(frame.head.first))
+            return layout.indent(token) + (token.kind == "}") <= limit
+        if token.kind != "}" or self._budget <= 0:
+            return False
+        if frame.outer is None:
+            return not parser.returned and parser.peek(1).kind != END
+        later = self._closing_brace(parser.position + 1) if is_odd else None
+        return later is not None and (
+            layout.lines_up(opening, parser.tokens[later])
+            or layout.same_line(opening, parser.tokens[later])
+        )
+
+    def _closing_brace(self, start: int) -> int | None:
+        tokens = self._parser.tokens
+        closing = closing_brace(tokens, start)
+        self._budget -= ((closing or len(tokens)) - start) // _TOKENS_SKIMMED_FOR_ONE
+        return closing
 
     # Candidates
 
@@ -178,10 +215,10 @@ class RepairSearch:
             return kind
         tokens = self._parser.tokens
         for opening in range(min(position + 1, len(tokens) - 1), len(tokens)):
-            if tokens[opening].kind in ("{", "}", ";"):
+            if tokens[opening].kind in _PHRASE_ENDS:
                 break
-        closing = closing_brace(tokens, opening + 1) if tokens[opening].kind == "{" else None
-        self.budget -= ((closing or opening) - position) // 8
+        self._budget -= (opening - position) // _TOKENS_SKIMMED_FOR_ONE
+        closing = self._closing_brace(opening + 1) if tokens[opening].kind == "{" else None
         return "if" if closing and tokens[closing + 1].kind == "else" else "while"
 
     # Trials
@@ -189,13 +226,13 @@ class RepairSearch:
     def _best(
         self, state: State, failure: int, candidates: Iterable[Repair], unchanged: Repair | None
     ) -> Repair | None:
-        if self.budget <= 0:
+        if self._budget <= 0:
             return None
         self._catch_up_with_variables(state)
         goal = min(failure + _LOOK_AHEAD, len(self._parser.tokens) - 1)
         best, best_reach, best_cost = None, -1, 0.0
         for repair in [*([unchanged] if unchanged else []), *sorted(candidates, key=_cost)]:
-            if self.budget <= 0 or (best_reach == goal and repair.cost >= best_cost):
+            if self._budget <= 0 or (best_reach == goal and repair.cost >= best_cost):
                 break
             reach, cost = self._try(state, repair, goal, best_reach)
             is_better = (reach, -cost) > (best_reach, -best_cost)
@@ -217,45 +254,43 @@ class RepairSearch:
         except (ParseError, NestingError):
             # A trial that fails in a phrase that runs past the goal has still failed.
             reach = min(parser.position - growth, goal - 1)
-        self.budget -= parser.position - state.position + 1
+        self._budget -= parser.position - state.position + 1
         repair.undo(parser.tokens)
         if reach < to_match:
             return reach, repair.cost
-        habits = {habit.code for habit in parser.habits[state.habit_count :]}
+        habits = {each.code for each in parser.habits[state.habit_count :] if each.form != PART}
         pieces = parser.pieces[state.piece_count :]
-        variables = self._variables if state.frame else {}
-        self.budget -= len(variables) // 32
+        words = {token.text for token in parser.tokens[state.position : parser.position + 1]}
+        variables = {word: self._variables[word] for word in words if word in self._variables}
         return reach, repair.cost + len(habits) + self._judge(variables, pieces)
 
     def _convinces(self, repair: Repair, failure: int, reach: int, goal: int) -> bool:
         if reach == goal or reach >= failure + _ENOUGH_PROGRESS:
             return True
+        if repair.removed and reach <= repair.position:
+            return False  # Not even the new token fits.
         # The next line may have a mistake of its own.
         tokens = self._parser.tokens
         before = tokens[max(repair.position - 1, 0)]
-        ends_phrase = repair.inserted in (";", "{", "}") or tokens[reach - 1].kind in (
-            ";",
-            "{",
-            "}",
-        )
+        ends_phrase = repair.inserted in _PHRASE_ENDS or tokens[reach - 1].kind in _PHRASE_ENDS
         return (
             reach >= failure and ends_phrase and not self._layout.same_line(before, tokens[reach])
         )
 
     def _catch_up_with_variables(self, state: State) -> None:
+        procedure = state.frame.procedure if state.frame else None
+        if procedure is not self._procedure or procedure is None:
+            self._procedure, self._variables = procedure, {}
+            self._pieces_seen = procedure.first_piece if procedure else state.piece_count
         for piece in self._parser.pieces[self._pieces_seen : state.piece_count]:
-            if isinstance(piece, Procedure):
-                self._variables = {}
-            else:
-                self._variables.update((each.name.text, each) for each in _declared_by(piece))
+            self._variables.update((each.name.text, each) for each in _declared_by(piece))
         self._pieces_seen = state.piece_count
 
 
-def _declared_by(piece: Node) -> Iterator[Variable]:
-    for node in (piece, *piece.children()):
-        variable = node.variable if isinstance(node, Declaration) else node
-        if isinstance(variable, Variable):
-            yield variable
+def _declared_by(piece: Node) -> list[Variable]:
+    if isinstance(piece, Variable):
+        return [piece]
+    return [declarator.variable for declarator in declarators_of(piece)]
 
 
 def _may_follow(first: str, second: str) -> bool:

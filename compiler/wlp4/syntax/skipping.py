@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from wlp4.syntax.layout import closing_brace
-from wlp4.syntax.phrases import PhraseParser
+from wlp4.syntax.open_blocks import BlockParser, BrokenHead, DoHead, IfHead, Mark
 from wlp4.syntax.tokens import END, ID, Token
 from wlp4.syntax.tree import (
     BrokenExpression,
@@ -19,15 +19,15 @@ from wlp4.syntax.tree import (
 _STATEMENT_KEYWORDS = frozenset({"if", "while", "return", "println", "putchar", "delete"})
 
 
-def skip_phrase(parser: PhraseParser, failure: int) -> list[Token]:
+def skip_phrase(parser: BlockParser, failure: int) -> list[Token]:
     """Skip the phrase that starts at the parser's position. Gives the tokens skipped."""
-    tokens, start = parser.tokens, parser.position
-    end = _phrase_end(tokens, start, failure, parser.frame is None)
-    skipped = tokens[start:end]
+    start = parser.mark()
+    end = _phrase_end(parser.tokens, start.position, failure, parser.frame is None)
+    skipped = parser.tokens[start.position : end]
     parts = _salvage(skipped)
     parser.seek(end)
     parser.last_repair = end - 1
-    parser.guessing = True
+    parser.guessing = parser.skipping = True
     opens_block = parser.token.kind == "{" and skipped[-1].kind != ";"
     if parser.frame is None:
         if opens_block:
@@ -36,14 +36,14 @@ def skip_phrase(parser: PhraseParser, failure: int) -> list[Token]:
     elif opens_block and skipped[0].kind == "if":
         values = [part for part in parts if isinstance(part, Expression)]
         test = BrokenExpression(skipped[0], skipped[-1], values)
-        parser.open_block("if", parser.headed(skipped[0], test), start, len(parser.habits))
+        parser.open_block(IfHead(skipped[0], test), start)
     else:
-        _add_broken(parser, BrokenStatement(skipped[0], skipped[-1], parts), start, opens_block)
-    parser.guessing = False
+        _add_broken(parser, skipped, parts, start, opens_block)
+    parser.guessing = parser.skipping = False
     return skipped
 
 
-def close_all_blocks(parser: PhraseParser) -> None:
+def close_all_blocks(parser: BlockParser) -> None:
     """End every open block here, with nothing more to say about any of them."""
     habits = len(parser.habits)
     closing = Token("}", "", parser.tokens[-1].start)
@@ -55,19 +55,20 @@ def close_all_blocks(parser: PhraseParser) -> None:
 
 
 def _add_broken(
-    parser: PhraseParser, statement: BrokenStatement, start: int, opens_block: bool
+    parser: BlockParser, skipped: list[Token], parts: list[Node], start: Mark, opens_block: bool
 ) -> None:
-    statement.repaired = True
-    parser.returned |= any(t.kind == "return" for t in parser.tokens[start : parser.position])
-    frame = parser.frame
-    if frame and frame.role == "do" and statement.first.kind == "}":
+    parser.returned |= any(token.kind == "return" for token in skipped)
+    frame, first = parser.frame, skipped[0]
+    if frame and isinstance(frame.head, DoHead) and first.kind == "}":
         # What failed is the `while` after the brace, so the block itself did end.
-        statement.parts.insert(0, parser.take_block(frame, statement.first))
-        statement.first = frame.owner.first
+        parts = [parser.take_block(frame, first), *parts]
+        first = frame.head.first
     if opens_block:
-        parser.open_block("bare", statement, start, len(parser.habits))
+        parser.open_block(BrokenHead(first, parts), start)
     else:
-        parser.add(statement, start, len(parser.habits))
+        statement = BrokenStatement(first, skipped[-1], parts)
+        statement.repaired = True
+        parser.add(statement, start)
 
 
 def _phrase_end(tokens: list[Token], start: int, failure: int, is_top_level: bool) -> int:

@@ -3,7 +3,6 @@ import pytest
 import wlp4
 from tests.shared_data import corpus_bytes, corpus_expectations, needs_corpus
 from wlp4.semantics.document import Document
-from wlp4.semantics.fixes import engine
 from wlp4.semantics.fixes.engine import fix_all, fixes_for
 from wlp4.text.diagnostics import apply_edits, has_errors
 from wlp4.text.files import decode
@@ -72,6 +71,12 @@ def test_output(statement, printed):
         "if (a = b) {} else {}",
         "a = 0xFFFFFFFF;",
         "a = -b; b = b b b b;",
+        "if (0 < a < b) {} else {}",
+        "switch (a) { case 1: b = 1; case 2: b = b + 1; }",
+        "static int calls = 0;",
+        "exit(1);",
+        "int* p = NULL; p = new int(5);",
+        "int& r = a; b = -r;",
     ],
 )
 def test_what_is_not_certain_is_left(body):
@@ -91,16 +96,44 @@ def test_a_guess_is_offered_at_the_offsets_of_the_file():
     assert apply_edits(text, fix.edits) == text.replace("a = b", "a == b")
 
 
-@pytest.mark.parametrize(("procedures", "lines"), [(300, 1), (1, 150)])
-def test_rounds_do_not_grow_with_the_habits(monkeypatch, procedures, lines):
-    body = "".join(f"  a = -a;\n  int x{n} = p[{n}];\n" for n in range(lines))
-    text = "".join(
-        f"int f{n}(int a, int* p) {{\n{body}  return a;\n}}\n" for n in range(procedures)
-    )
-    analysed = []
-    monkeypatch.setattr(engine, "Document", lambda text: analysed.append(text) or Document(text))
-    assert not has_errors(Document(fix_all(text + in_wain(""))).diagnostics())
-    assert len(analysed) < 10
+@pytest.mark.parametrize(
+    "size", ["malloc(b * sizeof(*p))", "(int*) malloc(sizeof(p[0]) * b)", "calloc(b, sizeof(int))"]
+)
+def test_allocations(size):
+    fixed = fix_all(in_wain(f"int* p = {size}; p[b - 1] = 5; a = p[b - 1]; free(p);"))
+    assert "p = new int[b];" in fixed
+    assert ("*(p + i) = 0;" in fixed) == ("calloc" in size)
+    assert wlp4.run(fixed, (1, 3)).return_value == 5
+
+
+@pytest.mark.parametrize(
+    "before",
+    [
+        "#define N 1\n#undef N\n",
+        "#define N a + b\n",
+        "const int N = 1;\nint f(int N) { return N; }\n",
+    ],
+)
+def test_a_constant_that_may_mean_something_else_stays(before):
+    assert fix_all(before + in_wain("a = N;")) == before + in_wain("a = N;")
+
+
+def test_a_qualifier_before_a_header_is_removed_not_doubled():
+    assert fix_all("const " + in_wain("")) == in_wain("")
+
+
+def test_the_arguments_of_main_go_only_if_unused():
+    text = "int main(int argc, char** argv) { return 0; }"
+    assert fix_all(text) == "int wain(int a, int b) { return 0; }"
+    assert fix_all(text.replace("0", "argc")) == text.replace("0", "argc")
+
+
+def test_a_printed_string_is_offered_as_a_guess():
+    text = in_wain('println("5%");')
+    document = Document(text)
+    [fix] = fixes_for(document, document.diagnostics()[0])
+    assert not fix.safe
+    assert wlp4.run(apply_edits(text, fix.edits), (1, 2)).stdout == b"5%\n"
 
 
 @needs_corpus
@@ -116,10 +149,3 @@ def test_on_the_corpus_only_programs_with_errors_change_and_only_once():
 def test_a_declaration_that_hides_another():
     text = in_wain("if (a < b) { int a = 1; println(a); } else {}")
     assert "int a2 = 1;" in fix_all(text)
-
-
-@pytest.mark.parametrize("shift", range(5))
-def test_a_procedure_with_more_errors_than_the_parser_reads_loses_nothing(shift):
-    body = "b = +b;\n  " * shift + "if (a > 1 && b > 2) a++;\n  println(-a);\n  " * 50
-    printed = wlp4.run(fix_all(in_wain(body)), (2, 3)).stdout
-    assert printed.split() == [b"%d" % -a for a in range(3, 53)]

@@ -25,8 +25,24 @@ BODIES = [
     "const int n = 3; bool up = false; char c = 'x'; up = true; putchar(c); return n + up;",
     "int my_a = 1; int myA = 2; int my__a = 3; /* sum */ return my_a /* x */ + myA * my__a;",
     "int *p = 0; int *q = nullptr; if (p == q) { a = 7; } else {} return a;",
+    "int v[] = {a, 2}, w[4] = {b}; if (a) { b = 1; } int z[3] = {0}; "
+    "return v[0] * v[1] + w[0] + w[3] + z[2];",
+    "int x = -2147483648; int const n = 2; bool t = false; t = true; return x + n + t + true;",
 ]
 PROGRAMS = [f"int wain(int a, int b) {{ {body} }}" for body in BODIES] + [
+    """\
+#define SIZE 4 // elements
+#define LOW -2
+const int STEP = 3;
+
+static int next(const int x) { return x + STEP; };
+
+int wain(int a, int b) {
+  int v[SIZE];
+  v[SIZE - 1] = next(a-LOW);
+  return v[3];
+}
+""",
     """\
 int sum_of(int v[], int n);
 int twice(int x);

@@ -1,21 +1,61 @@
 """Reading and writing source in the file's own style. Offsets count from the site's base."""
 
 import re
-from collections.abc import Collection, Iterable
-from functools import lru_cache
-from itertools import chain, count, takewhile
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 
+from wlp4.semantics.document import Document
 from wlp4.semantics.fixes.site import Site
-from wlp4.syntax.c_tree import CDeclaration
-from wlp4.syntax.chunks import Chunk
-from wlp4.syntax.tokens import KEYWORDS, Token
-from wlp4.syntax.tree import Declaration, Node, Procedure, Statement, Type
-from wlp4.text.diagnostics import Edit, Fix, Span
+from wlp4.syntax.tokens import Token
+from wlp4.syntax.tree import Node, Type, Variable
+from wlp4.text.buffer import LINE_BREAK
+from wlp4.text.diagnostics import Edit, Fix, Span, apply_edits
 
 _SPACES = re.compile(r"[ \t]*")
-_FIRST_INDENT = re.compile(r"\{[^\r\n]*[\r\n]+([ \t]+)[^\s*]")
+_FIRST_INDENT = re.compile(r"(?<![^\r\n])[^\r\n{]*+\{[^\r\n]*+[\r\n]++([ \t]++)[^\s*]")
+_PREAMBLE = re.compile(r"\ufeff?\s*(?:#|using\b|const\b|\w[\w *]*\(.*\);)")
 _LINE_TAIL = re.compile(r"[ \t]*(?://[^\r\n]*)?(?=[\r\n]|\Z)")
 _COMMENT_OR_LITERAL = re.compile(r"""(//[^\r\n]*)|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])'""")
+
+
+class Declaring(Edit):
+    """An insertion of nothing but declarations, which may share its place with others."""
+
+    names: Collection[str]
+
+
+class Renamings:
+    """New names for some variables, and the text that results."""
+
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._names: dict[int, Edit] = {}
+        """By the offset of the name that each replaces."""
+
+    def __bool__(self) -> bool:
+        return bool(self._names)
+
+    def add(self, variable: Variable, name: str) -> None:
+        for token in (
+            variable.name,
+            *(use.first for use in self._site.survey.names.uses[variable]),
+        ):
+            self._names[token.start] = Edit(token.span, name)
+
+    def inside(self, span: Span) -> list[Edit]:
+        """Looks through the span or the renamings, whichever is shorter."""
+        offsets = range(*span)
+        shorter, longer = sorted((offsets, self._names), key=len)
+        return [self._names[offset] for offset in shorter if offset in longer]
+
+    def text(self, span: Span, edits: Iterable[Edit] = ()) -> str:
+        """`edits` are in order, and take the place of any renamings in their spans."""
+        edits = list(edits)
+        bounds = [span.start, *(offset for edit in edits for offset in edit.span), span.end]
+        for gap in map(Span, bounds[::2], bounds[1::2]) if self else ():
+            edits += self.inside(gap)
+        relative = [Edit(place.shifted(-span.start), text) for place, text in edits]
+        return apply_edits(source(self._site, span), relative)
 
 
 def safe_fix(title: str, *edits: Edit) -> Fix:
@@ -31,13 +71,20 @@ def source(site: Site, of: Node | Token | Span) -> str:
     return site.document.buffer.text[site.base + start : site.base + end]
 
 
+# Lines
+
+
 def newline(site: Site) -> str:
-    return site.document.buffer.newline
+    return site.round.once(_style_of)[0]
 
 
 def indent_unit(site: Site) -> str:
-    found = _FIRST_INDENT.search(site.document.buffer.text)
-    return found[1] if found else "  "
+    return site.round.once(_style_of)[1]
+
+
+def _style_of(document: Document) -> tuple[str, str]:
+    found = _FIRST_INDENT.search(document.buffer.text)
+    return document.buffer.newline, found[1] if found else "  "
 
 
 def line_around(site: Site, offset: int) -> Span:
@@ -49,12 +96,12 @@ def line_around(site: Site, offset: int) -> Span:
 
 def indentation(site: Site, offset: int) -> str:
     """That of the line which holds `offset`."""
-    found = _SPACES.match(site.document.buffer.text, site.base + line_around(site, offset).start)
-    return found[0] if found else ""
+    start = line_around(site, offset).start
+    return source(site, Span(start, space_after(site, start)))
 
 
 def starts_line(site: Site, offset: int) -> bool:
-    return offset == line_around(site, offset).start + len(indentation(site, offset))
+    return offset == space_after(site, line_around(site, offset).start)
 
 
 def end_of_line(site: Site, offset: int) -> int | None:
@@ -63,21 +110,57 @@ def end_of_line(site: Site, offset: int) -> int | None:
     return found.end() - site.base if found else None
 
 
+def line_break(site: Site, offset: int) -> str:
+    """What starts a new line that is indented like the one which holds `offset`."""
+    return newline(site) + indentation(site, offset)
+
+
 def separator(site: Site, statement: Node) -> str:
     """What goes between `statement` and a new neighbour."""
     start = statement.first.start
-    return newline(site) + indentation(site, start) if starts_line(site, start) else " "
+    return line_break(site, start) if starts_line(site, start) else " "
 
 
-def comments_in(site: Site, span: Span) -> list[str]:
-    return [found for found in _COMMENT_OR_LITERAL.findall(source(site, span)) if found]
+def space_before(site: Site, offset: int) -> int:
+    """Where the spaces and tabs just before `offset` start."""
+    text = site.document.buffer.text
+    while site.base + offset > 0 and text[site.base + offset - 1] in " \t":
+        offset -= 1
+    return offset
+
+
+def space_after(site: Site, offset: int) -> int:
+    """Where the spaces and tabs that start at `offset` end."""
+    found = _SPACES.match(site.document.buffer.text, site.base + offset)
+    return offset + len(found[0]) if found else offset
+
+
+# Comments
+
+
+def has_block_comment(site: Site, span: Span) -> bool:
+    return "/*" in _COMMENT_OR_LITERAL.sub("", source(site, span))
+
+
+def lost_comments(site: Site, spans: list[Span], text: str) -> list[str]:
+    """The `//` comments in `spans` that `text` lacks."""
+    had = Counter(comment for span in spans for comment in _comments(source(site, span)))
+    suspects = had - Counter(_comments(text)) if had else had
+    # One may have become the end of a longer comment.
+    return [comment for comment in suspects for _ in range(had[comment] - text.count(comment))]
+
+
+def _comments(text: str) -> list[str]:
+    return [found.rstrip() for found in _COMMENT_OR_LITERAL.findall(text) if found]
 
 
 def replace_keeping_comments(site: Site, span: Span, text: str) -> Edit:
     """Comments in `span` that `text` lacks go on lines before it."""
-    line_break = newline(site) + indentation(site, span.start)
-    lost = [comment + line_break for comment in comments_in(site, span) if comment not in text]
+    lost = (comment + line_break(site, span.start) for comment in lost_comments(site, [span], text))
     return Edit(span, "".join(lost) + text)
+
+
+# Removing
 
 
 def remove(site: Site, span: Span, through: int | None = None) -> Edit:
@@ -85,64 +168,61 @@ def remove(site: Site, span: Span, through: int | None = None) -> Edit:
 
     Text from the end of `span` up to `through` goes too, even a comment.
     """
-    if comments_in(site, span):
-        kept = replace_keeping_comments(site, span, "").text
-        return Edit(Span(span.start, through or span.end), kept)
-    span = Span(span.start, through or span.end)
-    line = Span(line_around(site, span.start).start, line_around(site, span.end).end)
-    before, after = (
-        source(site, Span(line.start, span.start)),
-        source(site, Span(span.end, line.end)),
-    )
-    if before.strip():
-        return Edit(Span(line.start + len(before.rstrip()), span.end), "")
-    if after.strip():
-        return Edit(Span(span.start, line.end - len(after.lstrip())), "")
-    ending = 2 if source(site, Span(line.end, line.end + 2)) == "\r\n" else 1
-    return Edit(
-        Span(line.start, min(line.end + ending, len(site.document.buffer.text) - site.base)), ""
-    )
+    start, end = span.start, through or span.end
+    if kept := replace_keeping_comments(site, span, "").text:
+        return Edit(Span(start, end), kept)
+    if not starts_line(site, start):
+        return Edit(Span(space_before(site, start), end), "")
+    end = space_after(site, end)
+    if end < line_around(site, end).end:
+        return Edit(Span(start, end), "")
+    ending = LINE_BREAK.match(site.document.buffer.text, site.base + end)
+    return Edit(Span(space_before(site, start), end + (len(ending[0]) if ending else 0)), "")
 
 
-def fresh_name(site: Site, stem: str, avoid: Collection[str] = ()) -> str:
-    """`stem`, or else `stem2` and so on: the first that means nothing here."""
-    used = words_in(site.document.source.chunk_at(site.base + site.diagnostic.span.start))
-    return next(
-        name
-        for name in chain([stem], (f"{stem}{number}" for number in count(2)))
-        if not (name in used or name in KEYWORDS or name in site.reserved or name in avoid)
-        and site.document.find_procedure(name) is None
-    )
+def remove_line(site: Site, span: Span) -> Edit:
+    """The last of the lines that open a file takes the blank line after them with it."""
+    buffer = site.document.buffer
+    edit = remove(site, span)
+    below = buffer.line_of(site.base + edit.span.end)
+    if edit.text or below + 1 >= buffer.line_count or not starts_line(site, span.start):
+        return edit
+    if space_after(site, edit.span.end) < line_around(site, edit.span.end).end:
+        return edit
+    above = buffer.line_of(site.base + edit.span.start) - 1
+    while above >= 0 and _PREAMBLE.match(buffer.line_text(above)):
+        above -= 1
+    if above >= 0 and buffer.line_text(above).strip():
+        return edit
+    return Edit(Span(edit.span.start, buffer.line_start(below + 1) - site.base), "")
 
 
-@lru_cache(maxsize=1)
-def words_in(chunk: Chunk) -> frozenset[str]:
-    return frozenset(token.text for token in chunk.tokens)
+# Declaring
+
+
+def zero_of(kind: Type) -> str:
+    return "NULL" if kind is Type.POINTER else "0"
 
 
 def declaration(site: Site, name: str, of: Type = Type.INT, value: str | None = None) -> str:
-    value = value or ("NULL" if of is Type.POINTER else "0")
-    return f"{of.spelled(site.document.dialect)} {name} = {value};"
+    return f"{of.spelled(site.document.dialect)} {name} = {value or zero_of(of)};"
 
 
-def declare_at_top(site: Site, declarations: str | Iterable[str]) -> Edit:
-    """Add whole declarations, such as "int n = 0;", after those that open the procedure."""
-    assert site.procedure is not None
-    body = site.procedure.body
-    leading = leading_declarations(site.procedure)
+def declare_at_top(site: Site, declarations: Sequence[str], names: Collection[str]) -> Declaring:
+    edit = Declaring(*after_declarations(site, declarations))
+    edit.names = names
+    return edit
+
+
+def after_declarations(site: Site, lines: Sequence[str]) -> Edit:
+    """Add lines after the declarations that open the procedure."""
+    body, leading = site.survey.procedure.body, site.survey.leading_declarations
     after = leading[-1].last.end if leading else body.first.end
     line_end = end_of_line(site, after)
     if line_end is None:
         gap = " "
     elif body.statements:
-        gap = newline(site) + indentation(site, body.statements[0].first.start)
+        gap = line_break(site, body.statements[0].first.start)
     else:
         gap = newline(site) + indent_unit(site)
-    lines = [declarations] if isinstance(declarations, str) else declarations
     return insert(line_end or after, "".join(gap + line for line in lines))
-
-
-@lru_cache(maxsize=1)
-def leading_declarations(procedure: Procedure) -> list[Statement]:
-    statements = procedure.body.statements
-    return list(takewhile(lambda each: isinstance(each, Declaration | CDeclaration), statements))

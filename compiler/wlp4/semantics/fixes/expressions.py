@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 
 from wlp4.semantics.fixes.editing import insert, replace_keeping_comments, safe_fix, source
+from wlp4.semantics.fixes.effects import type_of
+from wlp4.semantics.fixes.names import has_only_integers
 from wlp4.semantics.fixes.site import Site
-from wlp4.semantics.fixes.surroundings import has_only_integers, parent_of
 from wlp4.syntax.c_tree import Cast, Conditional, CUnary
 from wlp4.syntax.scanner import LARGEST_NUMBER
 from wlp4.syntax.tree import (
@@ -14,7 +15,9 @@ from wlp4.syntax.tree import (
     Dereference,
     Expression,
     Index,
+    Name,
     Node,
+    Number,
     Operation,
     Type,
     without_parentheses,
@@ -31,15 +34,17 @@ _ESCAPES = dict(zip("abfnrtv\\'\"?", b"\a\b\f\n\r\t\v\\'\"?", strict=True))
 def array_index(site: Site) -> Iterator[Fix]:
     node = site.node
     assert isinstance(node, Index)
-    parent = parent_of(site, node)
+    if site.form == "grid":
+        return
+    parent = site.survey.parents[node]
     whole: Node = node
-    is_first = source(site, node.index) == "0"
+    is_first = isinstance(node.index, Number) and node.index.value == 0
     if isinstance(parent, AddressOf):
         whole = parent
         opening, closing = ("(", ")") if _sum_needs_parentheses(site, parent) else ("", "")
     else:
         opening, closing = ("*", "") if is_first else ("*(", ")")
-        if parent and parent.first is node.first and isinstance(parent, CUnary | Index):
+        if parent.first is node.first and isinstance(parent, CUnary | Index):
             opening, closing = f"({opening}", f"{closing})"
     edits = [_prefix(site, Span(whole.first.start, node.first.start), opening)]
     if is_first:
@@ -60,7 +65,7 @@ def unary_minus(site: Site) -> Iterator[Fix]:
     sign = Span(node.first.start, node.operand.first.start)
     edits = [_prefix(site, sign, "(" * wrap + "0 - ")]
     largest = LARGEST_NUMBER[site.document.dialect]
-    if source(site, node.operand) == str(largest + 1):
+    if site.form == "smallest" and node.last.text == str(largest + 1):
         edits.append(Edit(node.operand.span, f"{largest} - 1"))
     if wrap:
         edits.append(insert(node.last.end, ")"))
@@ -82,7 +87,12 @@ def cast(site: Site) -> Iterator[Fix]:
 def compare_with_zero(site: Site) -> Iterator[Fix]:
     test = site.node
     assert isinstance(test, Expression)
-    comparison = "!= NULL" if test.type is Type.POINTER else "!= 0"
+    constant = without_parentheses(test)
+    if site.form == "constant" and not (isinstance(constant, Name) and constant.variable):
+        text = "1 == 1" if constant.first.text in ("1", "true") else "1 == 0"
+        yield safe_fix(f"Write `{text}`", replace_keeping_comments(site, test.span, text))
+        return
+    comparison = "!= NULL" if type_of(test) is Type.POINTER else "!= 0"
     if _is_looser_than_sum(test):
         edits = [insert(test.first.start, "("), insert(test.last.end, f") {comparison}")]
     else:
@@ -153,7 +163,7 @@ def _prefix(site: Site, span: Span, text: str) -> Edit:
 
 def _sum_needs_parentheses(site: Site, node: Node) -> bool:
     """Were a sum to stand in place of `node`."""
-    parent = parent_of(site, node)
+    parent = site.survey.parents[node]
     if isinstance(parent, Binary):
         return parent.right is node or parent.operator.kind not in "+-"
     return isinstance(parent, CUnary | Cast | Dereference | AddressOf)

@@ -1,7 +1,9 @@
 """The fixer for each habit that is not about control flow."""
 
 from wlp4.semantics.fixes import (
+    arrays,
     c_types,
+    constants,
     declarations,
     expressions,
     leftovers,
@@ -12,7 +14,7 @@ from wlp4.semantics.fixes import (
 from wlp4.semantics.fixes.site import Fixer
 
 FIXERS: dict[str, Fixer] = {
-    "array-declaration": declarations.array_declaration,
+    "array-declaration": arrays.array_declaration,
     "array-index": expressions.array_index,
     "assignment-in-test": expressions.assignment_in_test,
     "block-comment": leftovers.block_comment,
@@ -26,18 +28,21 @@ FIXERS: dict[str, Fixer] = {
     "delete-without-brackets": memory.delete_without_brackets,
     "else-after-while": leftovers.else_after_while,
     "empty-statement": leftovers.empty_statement,
+    "global-variable": constants.global_constant,
     "include": leftovers.include,
     "initialiser-expression": declarations.initialiser_expression,
     "invalid-name": leftovers.invalid_name,
-    "late-declaration": declarations.move_to_top,
+    "late-declaration": arrays.misplaced_declaration,
     "main-for-wain": procedures.main_for_wain,
-    "malloc": memory.cast_malloc,
+    "malloc": memory.malloc,
     "missing-initialiser": declarations.missing_initialiser,
-    "nested-declaration": declarations.move_to_top,
+    "nested-declaration": arrays.misplaced_declaration,
     "new-without-size": memory.new_without_size,
     "parenthesized-test": expressions.parenthesized_test,
+    "preprocessor": constants.define,
     "prototype": leftovers.prototype,
     "several-names": declarations.several_names,
+    "string-literal": output.printed_string,
     "test-without-comparison": expressions.compare_with_zero,
     "unary-minus": expressions.unary_minus,
     "unary-plus": expressions.unary_plus,

@@ -3,24 +3,21 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import count
 
 from wlp4.semantics.document import Document
 from wlp4.semantics.fixes import editing
 from wlp4.semantics.fixes.editing import safe_fix, source
+from wlp4.semantics.fixes.names import numbered, places_of_names
 from wlp4.semantics.fixes.site import Site
-from wlp4.semantics.fixes.surroundings import is_in_braces
-from wlp4.syntax.c_statements import C_TYPES
-from wlp4.syntax.tokens import BAD_NAME, KEYWORDS
+from wlp4.syntax.c_tree import C_TYPES
+from wlp4.syntax.tokens import KEYWORDS
 from wlp4.text.buffer import LINE_BREAK
 from wlp4.text.diagnostics import Edit, Fix, Span, quoted
 
-_PREAMBLE = re.compile(r"\ufeff?\s*(?:#\s*include|using\b|\w[\w *]*\(.*\);)")
-
 
 def empty_statement(site: Site) -> Iterator[Fix]:
-    if site.node and is_in_braces(site, site.node):
+    if site.procedure is None or (site.node and site.survey.is_in_braces(site.node)):
         yield safe_fix("Remove `;`", editing.remove(site, site.diagnostic.span))
 
 
@@ -50,18 +47,7 @@ def prototype(site: Site) -> Iterator[Fix]:
 
 
 def _remove_line(site: Site) -> Edit:
-    """The last of a group of such lines takes the blank line after the group with it."""
-    buffer = site.document.buffer
-    edit = editing.remove(site, site.diagnostic.span)
-    below = buffer.line_of(site.base + edit.span.end)
-    if edit.text or below + 1 >= buffer.line_count or buffer.line_text(below).strip():
-        return edit
-    above = buffer.line_of(site.base + edit.span.start) - 1
-    while above >= 0 and _PREAMBLE.match(buffer.line_text(above)):
-        above -= 1
-    if above >= 0 and buffer.line_text(above).strip():
-        return edit
-    return Edit(Span(edit.span.start, buffer.line_start(below + 1) - site.base), "")
+    return editing.remove_line(site, site.diagnostic.span)
 
 
 def block_comment(site: Site) -> Iterator[Fix]:
@@ -69,17 +55,21 @@ def block_comment(site: Site) -> Iterator[Fix]:
     written = source(site, span)
     if len(written) < 4 or not written.endswith("*/"):
         return
-    line_break = editing.newline(site) + editing.indentation(site, span.start)
+    line_break = editing.line_break(site, span.start)
     text = line_break.join(f"// {line}".rstrip() for line in _comment_lines(written))
-    rest = source(site, Span(span.end, editing.line_around(site, span.end).end))
-    edits = [Edit(span, text)]
-    if editing.end_of_line(site, span.end) is None:
-        whole = Span(span.start, span.end + len(rest) - len(rest.lstrip()))
-        if editing.starts_line(site, span.start) or "/*" in rest or LINE_BREAK.search(written):
-            edits = [Edit(whole, text + line_break)]
-        else:
-            gap = "" if source(site, Span(span.start - 1, span.start)) in " (" else " "
-            edits = [Edit(whole, gap), editing.insert(span.end + len(rest), f" {text}")]
+    whole = Span(span.start, editing.space_after(site, span.end))
+    line_end = editing.line_around(site, span.end).end
+    if editing.end_of_line(site, span.end) is not None:
+        edits = [Edit(span, text)]
+    elif (
+        editing.starts_line(site, span.start)
+        or LINE_BREAK.search(written)
+        or site.document.buffer.text.find("/*", site.base + span.end, site.base + line_end) >= 0
+    ):
+        edits = [Edit(whole, text + line_break)]
+    else:
+        gap = "" if source(site, Span(span.start - 1, span.start)) in " (" else " "
+        edits = [Edit(whole, gap), editing.insert(line_end, f" {text}")]
     yield safe_fix("Rewrite with `//`", *edits)
 
 
@@ -98,29 +88,25 @@ def _comment_lines(comment: str) -> list[str]:
 def invalid_name(site: Site) -> Iterator[Fix]:
     """The word changes all through the file, so every scope stays as it was."""
     written = source(site, site.diagnostic.span)
-    name, places = _respellings(site.document, site.document.buffer.text)[written]
+    if not site.round.is_first_try("rename", written):
+        return
+    name, places = site.round.once(_respellings)[written]
     edits = (Edit(place.shifted(-site.base), name) for place in places)
     yield safe_fix(f"Rename {quoted(written)} to {quoted(name)}", *edits)
 
 
-@lru_cache(maxsize=1)
-def _respellings(document: Document, _version: str) -> dict[str, tuple[str, list[Span]]]:
-    taken = set(KEYWORDS | C_TYPES)
-    places: dict[str, list[Span]] = {}
-    for chunk in document.source.chunks:
-        for token in chunk.tokens:
-            taken.add(token.text)
-            if token.kind == BAD_NAME:
-                span = token.span.shifted(document.source.base(chunk))
-                places.setdefault(token.text, []).append(span)
+def _respellings(document: Document) -> dict[str, tuple[str, list[Span]]]:
+    """A new name, and the places, for each word that WLP4 cannot spell."""
+    places = places_of_names(document)
+    taken = {*KEYWORDS, *C_TYPES, *places}
     found = {}
     for written, spans in places.items():
-        name = stem = _camel_case(written)
-        numbers = count(2)
-        while name in taken:
-            name = f"{stem}{next(numbers)}"
-        taken.add(name)
-        found[written] = name, spans
+        if not (written.isascii() and written.isalnum()):
+            stem = _camel_case(written)
+            names = (numbered(stem, number) for number in count(1))
+            name = next(name for name in names if name not in taken)
+            taken.add(name)
+            found[written] = name, spans
     return found
 
 

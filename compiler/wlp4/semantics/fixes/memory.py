@@ -2,64 +2,99 @@
 
 from collections.abc import Iterator
 
-from wlp4.semantics.fixes.editing import insert, replace_keeping_comments, safe_fix, source
+from wlp4.semantics.fixes.arrays import zeroing
+from wlp4.semantics.fixes.editing import (
+    insert,
+    replace_keeping_comments,
+    safe_fix,
+    separator,
+    source,
+)
+from wlp4.semantics.fixes.names import has_only_integers
 from wlp4.semantics.fixes.site import Site
-from wlp4.semantics.fixes.surroundings import parent_of
-from wlp4.syntax.c_tree import Cast, ExpressionStatement, SizeOf
-from wlp4.syntax.tree import Binary, Call, Expression, Node, walk, without_parentheses
-from wlp4.text.diagnostics import Edit, Fix
+from wlp4.syntax.c_tree import ExpressionStatement, Malloc, factors_of, is_sizeof
+from wlp4.syntax.tree import (
+    Assignment,
+    Call,
+    Dereference,
+    Expression,
+    Index,
+    Name,
+    Node,
+    Number,
+    Type,
+    without_parentheses,
+)
+from wlp4.text.diagnostics import Fix
 
 
 def new_without_size(site: Site) -> Iterator[Fix]:
-    yield safe_fix("Add the size `[1]`", insert(site.diagnostic.span.end, "[1]"))
+    if not site.form:
+        yield safe_fix("Add the size `[1]`", insert(site.diagnostic.span.end, "[1]"))
 
 
 def delete_without_brackets(site: Site) -> Iterator[Fix]:
     yield safe_fix("Add `[]`", insert(site.diagnostic.span.end, " []"))
 
 
-def cast_malloc(site: Site) -> Iterator[Fix]:
-    assert isinstance(site.node, Cast)
-    call = site.node.operand
-    if isinstance(call, Call) and not site.document.find_procedure("malloc"):
-        yield from (safe_fix("Replace `malloc` with `new`", edit) for edit in _as_new(site, call))
+def malloc(site: Site) -> Iterator[Fix]:
+    assert isinstance(site.node, Malloc)
+    if not site.document.find_procedure(site.node.call.first.text):
+        yield from _as_new(site, site.node, site.node.call)
 
 
 def library_call(site: Site) -> Iterator[Fix]:
-    """A name is reported once in a procedure, so the fix is for every call of it."""
-    name = source(site, site.diagnostic.span)
-    if site.procedure is None or name not in ("malloc", "free"):
+    call = site.survey.calls.get(site.diagnostic.span.start)
+    if call is None:
         return
-    rewrite, keyword = (_as_new, "new") if name == "malloc" else (_as_delete, "delete []")
-    calls = [n for n in walk(site.procedure) if isinstance(n, Call) and n.first.text == name]
-    if edits := [edit for call in calls for edit in rewrite(site, call)]:
-        yield safe_fix(f"Replace `{name}` with `{keyword}`", *edits)
+    if call.first.text != "free":
+        yield from _as_new(site, call, call)
+    elif len(call.arguments) == 1 and isinstance(site.survey.parents[call], ExpressionStatement):
+        text = f"delete [] {source(site, call.arguments[0])}"
+        edit = replace_keeping_comments(site, call.span, text)
+        yield safe_fix("Replace `free` with `delete []`", edit)
 
 
-def _as_new(site: Site, call: Call) -> Iterator[Edit]:
-    parent = parent_of(site, call)
-    whole: Node = parent if isinstance(parent, Cast) else call
-    if len(call.arguments) == 1 and (count := _element_count(site, call.arguments[0])):
-        yield replace_keeping_comments(site, whole.span, f"new {site.document.dialect}[{count}]")
-
-
-def _as_delete(site: Site, call: Call) -> Iterator[Edit]:
-    if len(call.arguments) == 1 and isinstance(parent_of(site, call), ExpressionStatement):
-        pointer = source(site, call.arguments[0])
-        yield replace_keeping_comments(site, call.span, f"delete [] {pointer}")
-
-
-def _element_count(site: Site, size: Expression) -> str | None:
-    """The other factors of a product that has one `sizeof(int)`."""
-    factors: list[Expression] = []
-    size = without_parentheses(size)
-    while isinstance(size, Binary) and size.operator.kind == "*":
-        factors.append(size.right)
-        size = size.left
-    factors = [size, *reversed(factors)]
-    counts = [f for f in factors if not isinstance(f, SizeOf) or "*" in source(site, f)]
-    if len(counts) != len(factors) - 1 or any("malloc" in source(site, f) for f in counts):
-        return None
+def _as_new(site: Site, whole: Node, call: Call) -> Iterator[Fix]:
+    name = call.first.text
+    if (name, len(call.arguments)) not in (("malloc", 1), ("calloc", 2)):
+        return
+    factors = [factor for size in call.arguments for factor in factors_of(size)]
+    counts = [factor for factor in factors if not _is_size_of_integer(site, factor)]
+    if len(counts) != len(factors) - 1 or any(map(is_sizeof, counts)):
+        return
     if len(counts) == 1:
-        return source(site, without_parentheses(counts[0]))
-    return " * ".join(source(site, count) for count in counts) or "1"
+        count = source(site, without_parentheses(counts[0]))
+    else:
+        count = " * ".join(source(site, each) for each in counts) or "1"
+    edits = [replace_keeping_comments(site, whole.span, f"new {site.document.dialect}[{count}]")]
+    if name == "calloc":
+        statement = site.survey.parents[whole]
+        if not _can_zero_after(site, statement, counts):
+            return
+        loop = zeroing(site, statement.first.text, 0, count)
+        edits.append(insert(statement.last.end, separator(site, statement) + loop))
+    yield safe_fix(f"Replace `{name}` with `new`", *edits)
+
+
+def _is_size_of_integer(site: Site, factor: Expression) -> bool:
+    """`sizeof(int)`, `sizeof(*p)` or `sizeof(p[0])`."""
+    if not is_sizeof(factor):
+        return False
+    if not isinstance(factor, Call):
+        return "*" not in source(site, factor)
+    match factor.arguments:
+        case [Dereference(operand=Name() as name) | Index(array=Name() as name)]:
+            variable = site.survey.names.outermost.get(name.first.text)
+            is_pointer = variable is not None and variable.type is Type.POINTER
+            return is_pointer and has_only_integers(site)
+    return False
+
+
+def _can_zero_after(site: Site, statement: Node, counts: list[Expression]) -> bool:
+    return (
+        isinstance(statement, Assignment)
+        and isinstance(statement.target, Name)
+        and site.survey.is_in_braces(statement)
+        and all(isinstance(count, Name | Number) for count in counts)
+    )

@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 
 from wlp4.semantics.fixes import editing
+from wlp4.semantics.fixes.effects import effects_in
 from wlp4.semantics.fixes.expressions import character_codes
+from wlp4.semantics.fixes.names import has_only_integers
 from wlp4.semantics.fixes.site import Site
-from wlp4.semantics.fixes.surroundings import has_only_integers, is_in_braces
-from wlp4.syntax.c_tree import CAssignment, CLiteral, CUnary, LibraryStatement
+from wlp4.syntax.c_tree import CLiteral, LibraryStatement
 from wlp4.syntax.tokens import CHARACTER, STRING
-from wlp4.syntax.tree import Call, Expression, GetChar, Type, walk
+from wlp4.syntax.tree import Call, Expression, Node, Println, Putchar, Type, walk
 from wlp4.text.diagnostics import Fix
 
 # A printf format, and the values for its conversions.
@@ -20,22 +21,35 @@ def c_output(site: Site) -> Iterator[Fix]:
     node = site.node
     assert isinstance(node, LibraryStatement)
     read = {"printf": _printf, "puts": _puts, "cout": _cout}.get(node.name.text)
-    found = read(site, node) if read else None
-    statements = _statements(site, *found) if found else None
-    if not statements or (len(statements) > 1 and not is_in_braces(site, node)):
+    if read is None or (found := read(site, node)) is None:
         return
     # printf works out all its values before it prints anything.
-    is_late = node.name.text == "printf" and not (
-        len(node.values) == 2 and editing.source(site, node.values[1]) in statements[0]
-    )
-    if is_late and any(map(_has_effects, node.values)):
+    format_, values = found
+    comes_first = len(values) == 1 and format_.startswith("%") and not format_.startswith("%%")
+    is_late = node.name.text == "printf" and not comes_first
+    if not is_late or effects_in(site.survey).acting.isdisjoint(values):
+        yield from _print_instead(site, node, found, safe=True)
+
+
+def printed_string(site: Site) -> Iterator[Fix]:
+    """`println("Hi");` has no meaning in C to keep, so this is only a guess."""
+    assert isinstance(site.node, Expression)
+    statement, text = site.survey.parents[site.node], _text_of(site, site.node)
+    if isinstance(statement, Println | Putchar) and text is not None:
+        format_ = text.replace("%", "%%") + "\n" * isinstance(statement, Println)
+        yield from _print_instead(site, statement, (format_, []), safe=False)
+
+
+def _print_instead(site: Site, node: Node, printed: _Format, safe: bool) -> Iterator[Fix]:
+    statements = _statements(site, *printed)
+    if not statements or (len(statements) > 1 and not site.survey.is_in_braces(node)):
         return
-    text = editing.separator(site, node).join(statements)
     was = editing.source(site, node)
     if len(statements) > 2 and editing.starts_line(site, node.first.start) and was.isprintable():
-        text = f"// {was}{editing.separator(site, node)}{text}"
+        statements.insert(0, f"// {was}")
+    text = editing.separator(site, node).join(statements)
     edit = editing.replace_keeping_comments(site, node.span, text)
-    yield editing.safe_fix("Print with `println` and `putchar`", edit)
+    yield Fix("Print with `println` and `putchar`", (edit,), safe)
 
 
 def _printf(site: Site, node: LibraryStatement) -> _Format | None:
@@ -95,11 +109,3 @@ def _prints_as_number(site: Site, value: Expression) -> bool:
         return callee is not None and callee.procedure.first.kind == "int"
     has_text = any(node.first.kind in (STRING, CHARACTER) for node in walk(value))
     return has_only_integers(site) and not has_text
-
-
-def _has_effects(value: Expression) -> bool:
-    return any(
-        isinstance(node, Call | GetChar | CAssignment)
-        or (isinstance(node, CUnary) and node.operator.kind in ("++", "--"))
-        for node in walk(value)
-    )

@@ -6,25 +6,27 @@ from collections.abc import Iterator
 from wlp4.semantics.document import Document, Located
 from wlp4.semantics.fixes import editing
 from wlp4.semantics.fixes.editing import insert, safe_fix, source
+from wlp4.semantics.fixes.finding import is_understood
+from wlp4.semantics.fixes.names import FreshNames
 from wlp4.semantics.fixes.site import Site
-from wlp4.semantics.fixes.trust import has_guesses, is_whole
 from wlp4.syntax.tree import Call, Procedure, Type, walk
 from wlp4.text.diagnostics import Edit, Fix, Span, quoted
 
-_NO_PARAMETERS = re.compile(r"main\s*\(\s*(?:void\s*)?\)")
+_HEADER = re.compile(r"main\s*\([^()/]*\)")
 
 
 def main_for_wain(site: Site) -> Iterator[Fix]:
     main, dialect = site.procedure, site.document.dialect
     if main is None or site.document.callers_of("main"):
         return
-    start = main.name.start
-    if header := _NO_PARAMETERS.match(source(site, Span(start, main.body.first.start))):
-        first, second = editing.fresh_name(site, "a"), editing.fresh_name(site, "b")
+    start, title = main.name.start, "Rename `main` to `wain`"
+    header = _HEADER.match(source(site, Span(start, main.body.first.start)))
+    if len(main.parameters) == 2 and main.parameters[1].type is Type.INT:
+        yield safe_fix(title, Edit(main.name.span, "wain"))
+    elif header and not any(site.survey.names.uses[each] for each in main.parameters):
+        first, second = map(FreshNames(site).like, "ab")
         text = f"wain({dialect} {first}, {dialect} {second})"
-        yield safe_fix("Rename `main` to `wain`", Edit(Span(start, start + header.end()), text))
-    elif len(main.parameters) == 2 and main.parameters[1].type is Type.INT:
-        yield safe_fix("Rename `main` to `wain`", Edit(main.name.span, "wain"))
+        yield safe_fix(title, Edit(Span(start, start + header.end()), text))
 
 
 def wain_not_last(site: Site) -> Iterator[Fix]:
@@ -41,28 +43,28 @@ def defined_later(site: Site) -> Iterator[Fix]:
     callee = site.document.find_procedure(name)
     if site.procedure and callee:
         caller = Located(site.procedure, site.base)
-        if needed := _callees_first(site.document, callee, caller):
+        if needed := _callees_first(site, callee, caller):
             title = f"Move {quoted(name)} above {quoted(site.procedure.name.text)}"
             yield from _move_above(site, needed, caller, title)
 
 
-def _callees_first(document: Document, root: Located, caller: Located) -> list[Located] | None:
+def _callees_first(site: Site, root: Located, caller: Located) -> list[Located] | None:
     """`root` and what it calls below `caller`. No order suits procedures that call each other."""
     done: dict[Procedure, Located] = {}
-    path = {caller.procedure, root.procedure}
-    stack = [(root, _callees(document, root))]
+    stack = [(caller, iter([root]))]
     while stack:
         callee = next(stack[-1][1], None)
         if callee is None:
             finished = stack.pop()[0]
-            path.remove(finished.procedure)
             done[finished.procedure] = finished
-        elif callee.procedure in path:
-            return None
-        elif callee.procedure not in done:
-            path.add(callee.procedure)
-            stack.append((callee, _callees(document, callee)))
-    return [each for each in done.values() if _start(each) > _start(caller)]
+        elif callee.procedure not in done and _start(callee) >= _start(caller):
+            # One that was met before is in a cycle, or is another fix's to move.
+            if _start(callee) == _start(caller) or not site.round.is_first_try(
+                "move", callee.procedure
+            ):
+                return None
+            stack.append((callee, _callees(site.document, callee)))
+    return list(done.values())[:-1]
 
 
 def _callees(document: Document, caller: Located) -> Iterator[Located]:
@@ -73,8 +75,8 @@ def _callees(document: Document, caller: Located) -> Iterator[Located]:
 
 
 def _move_above(site: Site, moved: list[Located], target: Located, title: str) -> Iterator[Fix]:
-    document = site.document
-    if any(not is_whole(p) or has_guesses(document, p, base) for p, base in [*moved, target]):
+    chunk_at = site.document.source.chunk_at
+    if not all(is_understood(each.procedure, chunk_at(_start(each))) for each in [*moved, target]):
         return
     blank_line = editing.newline(site) * 2
     spans = [_with_comments(site, each) for each in moved]

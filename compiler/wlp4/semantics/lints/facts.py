@@ -30,6 +30,8 @@ Facts = dict[Variable | None, Fact]
 # Facts are copied at each branch, so a bound on them keeps the analysis linear.
 _MOST_NUMBERS = 32
 _MOST_FACTS = 64
+# Each divisor in `1 / (1 / (1 / ...))` is worked out anew, so the same goes for parentheses.
+_DEEPEST_FOLDED = 16
 
 
 def _quotient(left: int, right: int) -> int | None:
@@ -73,22 +75,25 @@ def common(one: Facts | None, other: Facts | None) -> Facts | None:
     }
 
 
-def value_of(node: Expression, facts: Facts) -> Fact | None:
+def value_of(node: Expression, facts: Facts, depth: int = 0) -> Fact | None:
     """What is certain about `node`. Nothing is, of the result of pointer arithmetic."""
     if type(node) is Name:
         return facts.get(node.variable)
     if type(node) is Number:
         return _in_range(node.value)
+    if depth > _DEEPEST_FOLDED:
+        return None
     if type(node) is Binary:
         links = node.chain() if type(node.left) is Binary else (node,)
-        left = value_of(links[0].left, facts)
+        left = value_of(links[0].left, facts, depth)
         for link in links:
-            if type(left) is not int or type(right := value_of(link.right, facts)) is not int:
+            right = value_of(link.right, facts, depth) if type(left) is int else None
+            if type(left) is not int or type(right) is not int:
                 return None
             left = _in_range(_OPERATORS[link.operator.kind](left, right))
         return left
     if type(node) is Parenthesized:
-        return value_of(node.operand, facts)
+        return value_of(node.operand, facts, depth + 1)
     return node if type(node) is Null or type(node) is New else None
 
 

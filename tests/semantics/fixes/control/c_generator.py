@@ -11,6 +11,7 @@ int bump(int* p) {
   return *p % 4;
 }
 """
+_KINDS = ["if", "if", "if", "else", "else", "while", "for", "for", "do", "bare", "switch"]
 
 
 def c_program(seed):
@@ -66,6 +67,13 @@ class _Writer:
             return [header, *lines]
         return [f"{header} {{".strip(), *lines, "}"]
 
+    def switch(self, value, depth, looping, names):
+        lines = [f"switch ({value}) {{"]
+        for labels in self.rng.sample(["case 0:", "case 1: case -1:", "case 2:", "default:"], 3):
+            inner = [*self.statement(depth - 1, looping, names), "break;"]
+            lines += [labels, *("  " + line for line in inner)]
+        return [*lines, "}"]
+
     def statement(self, depth, looping, names):
         rng, value = self.rng, self.value(self.rng.randrange(3), names)
         self.count += 1
@@ -77,7 +85,9 @@ class _Writer:
             forms += ["break;", "continue;"] * 3 * looping
             forms += ["return;" if self.void else f"return {value};"] * 2 * (depth < 3)
             return [rng.choice(forms) + note]
-        kind = rng.choice(["if", "if", "if", "else", "else", "while", "for", "for", "do", "bare"])
+        kind = rng.choice(_KINDS)
+        if kind == "switch":
+            return self.switch(value, depth, looping, names)
         if kind == "bare":
             # Straight after an `if`, a block reads as an `else` that lacks its keyword.
             return ["m++;", *self.body("", depth, looping, names)]

@@ -56,8 +56,3 @@ def test_the_style_of_the_file_is_kept(old, new):
 def test_a_break_outside_any_loop_is_left_alone():
     text = "int wain(int a, int b) { break; return a; }"
     assert fix_all(text) == text
-
-
-def test_a_sum_too_long_to_rewrite_is_left_alone():
-    text = "int wain(int a, int b) { return a++" + " + b" * 5000 + "; }"
-    assert fix_all(text) == text

@@ -5,6 +5,7 @@ import re
 import wlp4
 from tests.gxx import Case, needs_gxx, run_with_gxx
 from tests.semantics.fixes.control.c_generator import c_program
+from wlp4.semantics.fixes.control import jumps, rewrite
 from wlp4.semantics.fixes.engine import fix_all
 
 HELPERS = """
@@ -30,6 +31,11 @@ CHOSEN = [
     "if (a) { return 1; } else { int b = 8, c = 0; println(b); } return b;",
     "for (int i = 0; i < 3; i++) { { int i = 9, j = 0; println(i); } } return 0;",
     "return a; println(b);",
+    "switch (say(a)) { default: b = 7; break; case 0: case 4: if (b == 3) break; b++; } return b;",
+    "while (b < 6) { switch (b++ % 3) { case 0: continue; case 1: { int t = a; say(t); break; }"
+    " case 2: return b; } println(0); } return 0;",
+    "if (a > 0 and not b or b == 3) { return 1; } while (true) { if (++a > 5) break; } return a;",
+    "return a + 1 + say(2) * 3 + b++ + 4;",
 ]
 
 
@@ -53,4 +59,11 @@ def test_chosen_programs():
 
 @needs_gxx
 def test_generated_programs():
-    check_meaning([c_program(seed) for seed in range(12)], [(0, 3), (2, 1)])
+    check_meaning([c_program(seed) for seed in range(8)], [(0, 3), (2, 1)])
+
+
+@needs_gxx
+def test_generated_programs_when_treated_as_huge(monkeypatch):
+    monkeypatch.setattr(rewrite, "_TALLEST_COPIED", 0)
+    monkeypatch.setattr(jumps, "_LONGEST_CHAIN", 1)
+    check_meaning([c_program(seed) for seed in range(8, 12)], [(0, 3), (2, 1)])

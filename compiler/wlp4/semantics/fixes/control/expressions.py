@@ -3,22 +3,22 @@
 Each function that takes `before` appends to it the statements that must run first.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 
-from wlp4.semantics.fixes.control.effects import (
-    has_calls,
-    has_effects,
+from wlp4.semantics.fixes.control.lines import Lines, UnfixableError, if_else
+from wlp4.semantics.fixes.control.rewrite import Rewrite
+from wlp4.semantics.fixes.effects import becomes_name, is_store, is_truth, type_of
+from wlp4.syntax.c_tree import (
+    CAssignment,
+    CBinary,
+    Conditional,
+    CUnary,
+    ExpressionStatement,
     is_junction,
     is_not,
     is_step,
-    is_store,
-    is_truth,
-    needs_statements,
-    reads_memory,
-    type_of,
 )
-from wlp4.semantics.fixes.control.rewrite import MOST_LEVELS, Lines, Rewrite, UnfixableError
-from wlp4.syntax.c_tree import CAssignment, CBinary, Conditional, CUnary, ExpressionStatement
 from wlp4.syntax.tree import (
     AddressOf,
     Assignment,
@@ -100,14 +100,14 @@ def _postpone_steps(rewrite: Rewrite, statement: Statement) -> Lines:
     ):
         return []
     own = statement.value if isinstance(statement, ExpressionStatement) else None
-    names = [node.first.text for node in nodes if isinstance(node, Name)]
-    after = []
+    names = Counter(node.first.text for node in nodes if isinstance(node, Name))
+    after: Lines = []
     for node in nodes:
         if not is_step(node) or node is own or node.operator is node.first:
             continue
         name = node.operand
-        is_private = isinstance(name, Name) and name.variable not in rewrite.exposed
-        if is_private and names.count(name.first.text) == 1:
+        is_private = isinstance(name, Name) and name not in rewrite.effects.reading_memory
+        if is_private and names[name.first.text] == 1:
             rewrite.postponed.add(node)
             target, stored = _store(rewrite, node, [])
             after.append(f"{target} = {stored};")
@@ -127,7 +127,7 @@ def branch(rewrite: Rewrite, test: Expression, then: Lines, otherwise: Lines) ->
         inverted = not then and bool(otherwise)
         condition = comparison(rewrite, test, lines, inverted)
         arms = (otherwise, then) if inverted else (then, otherwise)
-        return lines + rewrite.if_else(condition, *arms)
+        return lines + if_else(condition, *arms)
     if test.operator.kind == "&&" and rewrite.may_repeat(otherwise):
         return branch(rewrite, test.left, branch(rewrite, test.right, then, otherwise), otherwise)
     if test.operator.kind == "||" and rewrite.may_repeat(then):
@@ -136,7 +136,7 @@ def branch(rewrite: Rewrite, test: Expression, then: Lines, otherwise: Lines) ->
     return [
         rewrite.setting(flag, 0),
         *branch(rewrite, test, [rewrite.setting(flag, 1)], []),
-        *rewrite.if_else(f"{flag} == 1", then, otherwise),
+        *if_else(f"{flag} == 1", then, otherwise),
     ]
 
 
@@ -166,10 +166,8 @@ def comparison(rewrite: Rewrite, test: Expression, before: Lines, inverted: bool
 
 
 def value(rewrite: Rewrite, node: Expression, before: Lines) -> str:
-    if not needs_statements(node):
+    if node not in rewrite.effects.needing_statements:
         return rewrite.source(node)
-    if isinstance(node, Binary) and len(node.chain()) > MOST_LEVELS:
-        raise UnfixableError
     if isinstance(node, Parenthesized) and _becomes_name(node):
         return value(rewrite, node.operand, before)
     if is_truth(node) or isinstance(node, Conditional):
@@ -184,41 +182,53 @@ def value(rewrite: Rewrite, node: Expression, before: Lines) -> str:
 
 
 def _becomes_name(node: Expression) -> bool:
-    inner = without_parentheses(node)
-    return is_truth(inner) or is_store(inner) or isinstance(inner, Conditional)
+    return becomes_name(without_parentheses(node))
 
 
 def _with_operands(rewrite: Rewrite, node: Node, before: Lines) -> str:
     """The node as it was written, with its operands rewritten."""
-    parts = [child for child in node.children() if isinstance(child, Expression)]
+    parts = _parts_of(node)
     texts = _operands(rewrite, parts, before)
     return rewrite.source(node, [Edit(p.span, text) for p, text in zip(parts, texts, strict=True)])
 
 
+def _parts_of(node: Node) -> list[Expression]:
+    if isinstance(node, Binary):
+        links = node.chain()
+        return [links[0].left, *(link.right for link in links)]
+    return [child for child in node.children() if isinstance(child, Expression)]
+
+
 def _operands(rewrite: Rewrite, nodes: Sequence[Expression], before: Lines) -> list[str]:
     """Left to right: one is saved first if a later one's statements could otherwise overtake it."""
+    overtaken = _overtaken(rewrite, nodes)
     texts = []
-    for index, node in enumerate(nodes):
+    for node in nodes:
         text = value(rewrite, node, before)
-        hoisted = [later for later in nodes[index + 1 :] if _hoists_effects(rewrite, later)]
-        overtaken = any(
-            _leaves_effects(node) or (has_calls(later) and reads_memory(node, rewrite.exposed))
-            for later in hoisted
-        ) or (has_calls(node) and any(_hoists_reads(rewrite, n) for n in nodes[index + 1 :]))
-        texts.append(_saved(rewrite, text, type_of(node), before) if overtaken else text)
+        texts.append(_saved(rewrite, text, type_of(node), before) if node in overtaken else text)
     return texts
 
 
-def _leaves_effects(node: Expression) -> bool:
-    return has_effects(node) and not _becomes_name(node)
+def _overtaken(rewrite: Rewrite, nodes: Sequence[Expression]) -> set[Expression]:
+    effects, found = rewrite.effects, set()
+    # What the operands to the right will do ahead of the statement.
+    acts = calls = reads = False
+    for node in reversed(nodes):
+        if (
+            (acts and _leaves_effects(rewrite, node))
+            or (calls and node in effects.reading_memory)
+            or (reads and node in effects.calling)
+        ):
+            found.add(node)
+        if node in found or (node in effects.needing_statements and node not in rewrite.postponed):
+            acts |= node in effects.acting
+            calls |= node in effects.calling
+            reads |= node in effects.reading_memory
+    return found
 
 
-def _hoists_effects(rewrite: Rewrite, node: Expression) -> bool:
-    return node not in rewrite.postponed and needs_statements(node) and has_effects(node)
-
-
-def _hoists_reads(rewrite: Rewrite, node: Expression) -> bool:
-    return needs_statements(node) and reads_memory(node, rewrite.exposed)
+def _leaves_effects(rewrite: Rewrite, node: Expression) -> bool:
+    return node in rewrite.effects.acting and not _becomes_name(node)
 
 
 def _saved(rewrite: Rewrite, text: str, kind: Type, before: Lines) -> str:
@@ -289,11 +299,12 @@ def _right_side(
     text = value(rewrite, node, before)
     inner = without_parentheses(target)
     read = [inner] if reads_target else inner.children()
-    calls_left = has_calls(node) and not _becomes_name(node)
+    effects = rewrite.effects
+    calls_left = node in effects.calling and not _becomes_name(node)
     if (
-        (calls_left and any(reads_memory(part, rewrite.exposed) for part in read))
-        or (_leaves_effects(node) and _leaves_effects(target))
-        or (has_calls(target) and reads_memory(node, rewrite.exposed))
+        (calls_left and not effects.reading_memory.isdisjoint(read))
+        or (_leaves_effects(rewrite, node) and _leaves_effects(rewrite, target))
+        or (target in effects.calling and node in effects.reading_memory)
     ):
         return _saved(rewrite, text, type_of(node), before)
     return text
@@ -306,10 +317,10 @@ def _place(rewrite: Rewrite, node: Expression, before: Lines) -> str:
         return rewrite.source(inner)
     if not isinstance(inner, Dereference | Index):
         raise UnfixableError
-    parts = [child for child in inner.children() if isinstance(child, Expression)]
+    parts = _parts_of(inner)
     edits = []
     for part, text in zip(parts, _operands(rewrite, parts, before), strict=True):
-        once = _leaves_effects(part) and not text.isidentifier()
+        once = _leaves_effects(rewrite, part) and not text.isidentifier()
         edits.append(
             Edit(part.span, _saved(rewrite, text, type_of(part), before) if once else text)
         )

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator
 
 from wlp4.semantics.fixes.control import blocks, returns, statements
-from wlp4.semantics.fixes.control.rewrite import Rewrite, UnfixableError
+from wlp4.semantics.fixes.control.lines import UnfixableError
+from wlp4.semantics.fixes.control.rewrite import Rewrite
 from wlp4.semantics.fixes.site import Fixer, Site
 from wlp4.syntax.tree import Node
 from wlp4.text.diagnostics import Edit, Fix
@@ -13,7 +14,7 @@ def _fixer(title: str, edits_for: Callable[[Rewrite, Node], list[Edit]]) -> Fixe
     def fixes(site: Site) -> Iterator[Fix]:
         if site.procedure is None or site.node is None:
             return
-        rewrite = Rewrite(site, site.procedure)
+        rewrite = Rewrite(site)
         try:
             edits = edits_for(rewrite, site.node)
         except UnfixableError:
@@ -41,5 +42,6 @@ FIXERS: dict[str, Fixer] = {
     "missing-braces": _fixer("Add braces", blocks.add_braces),
     "missing-else": _fixer("Add `else {{}}`", blocks.add_else),
     "missing-return": _fixer("Add `return 0;`", returns.add_return),
+    "switch": _fixer("Rewrite with `if` and `else`", statements.spell_out),
     "void-procedure": _fixer("Declare it `{int}` and return 0", returns.return_integer),
 }

@@ -6,8 +6,9 @@ for as long as no jump has been taken.
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
-from wlp4.semantics.fixes.control.effects import needs_statements, type_of
+from wlp4.semantics.fixes.control.exits import exits_in
 from wlp4.semantics.fixes.control.expressions import (
     assign_to,
     branch,
@@ -15,59 +16,52 @@ from wlp4.semantics.fixes.control.expressions import (
     is_plain,
     simple_statement,
 )
-from wlp4.semantics.fixes.control.rewrite import (
-    MOST_LEVELS,
-    Item,
-    Lines,
-    Loop,
-    Rewrite,
-    UnfixableError,
-)
+from wlp4.semantics.fixes.control.lines import Item, Lines, UnfixableError, block, if_else
+from wlp4.semantics.fixes.control.rewrite import Rewrite
 from wlp4.semantics.fixes.control.scopes import declared_in, loop_start, require_no_capture
-from wlp4.syntax.c_tree import BareStatement, DoWhile, For
-from wlp4.syntax.tree import Block, Expression, If, Node, Number, Return, Statement, Type
+from wlp4.semantics.fixes.effects import type_of
+from wlp4.syntax.c_tree import BareStatement, DoWhile, For, Loop, declarators_of
+from wlp4.syntax.tree import Comparison, Expression, If, Node, Number, Return, Statement, Type
 
 Jumps = Mapping[str, tuple[str, ...]]
 """The kinds of jump that are being removed, each with the flags that it must set."""
 
-
-def without_returns(rewrite: Rewrite, items: Sequence[Item]) -> Lines:
-    """The end of a procedure, with a single `return`."""
-    rewrite.result = rewrite.declare("result")
-    return [*_sequence(rewrite, items, {"return": ()}), f"return {rewrite.result};"]
+# Each jump nests what follows it one level deeper. After so many, a flag takes over.
+_LONGEST_CHAIN = 20
 
 
-def jumps_from(node: Node | None) -> set[str]:
-    """The kinds of jump that can leave a statement."""
-    if isinstance(node, Return | BareStatement):
-        return {node.first.text} - {";"}
-    inner = [child for child in node.children() if isinstance(child, Statement)] if node else []
-    kinds = set[str]().union(*map(jumps_from, inner))
-    return kinds & {"return"} if isinstance(node, Loop) else kinds
+def sequence(rewrite: Rewrite, items: Sequence[Item], jumps: Jumps) -> Lines:
+    """The statements, without their jumps of these kinds."""
+    places = [index for index, item in enumerate(items) if _taken(rewrite, item.statement, jumps)]
+    if not places:
+        return rewrite.copy(items)
+    if len(places) > _LONGEST_CHAIN:
+        return _in_runs(rewrite, items, places, jumps)
+    first = places[0]
+    return rewrite.copy(items[:first]) + _jumping(rewrite, items[first], items[first + 1 :], jumps)
 
 
-def _always_jumps(node: Node | None, jumps: Jumps) -> bool:
-    if isinstance(node, Block):
-        return any(_always_jumps(statement, jumps) for statement in node.statements)
-    if isinstance(node, If):
-        return _always_jumps(node.then, jumps) and _always_jumps(node.otherwise, jumps)
-    return isinstance(node, Return | BareStatement) and node.first.text in jumps
+def _taken(rewrite: Rewrite, node: Node | None, jumps: Jumps) -> frozenset[str]:
+    return exits_in(rewrite.survey).possible[node].intersection(jumps)
+
+
+def _always_jumps(rewrite: Rewrite, node: Node | None, jumps: Jumps) -> bool:
+    kinds = exits_in(rewrite.survey).certain.get(node)
+    return kinds is not None and kinds.issubset(jumps)
 
 
 # Sequences
 
 
-def _sequence(rewrite: Rewrite, items: Sequence[Item], jumps: Jumps) -> Lines:
-    if sum(bool(jumps_from(item.statement) & jumps.keys()) for item in items) > MOST_LEVELS:
-        raise UnfixableError
-    lines: Lines = []
-    for index, item in enumerate(items):
-        statement = item.statement
-        if statement is None or not jumps_from(statement) & jumps.keys():
-            lines += rewrite.copy([item])
-        else:
-            return lines + _jumping(rewrite, item, items[index + 1 :], jumps)
-    return lines
+def _in_runs(rewrite: Rewrite, items: Sequence[Item], places: list[int], jumps: Jumps) -> Lines:
+    """`places` are those of the items that may jump."""
+    if any(declarators_of(item.statement) for item in items[places[0] :]):
+        raise UnfixableError  # Its name would be out of scope in the next run.
+    jumping = [items[place].statement for place in places]
+    flag, reset, marking = _flag_for(rewrite, jumping, jumps)
+    cuts = [0, *places[_LONGEST_CHAIN::_LONGEST_CHAIN], len(items)]
+    first, *others = (sequence(rewrite, items[start:end], marking) for start, end in pairwise(cuts))
+    return [*reset, *first, *(line for run in others for line in if_else(f"{flag} == 0", run, []))]
 
 
 def _jumping(rewrite: Rewrite, item: Item, rest: Sequence[Item], jumps: Jumps) -> Lines:
@@ -75,38 +69,44 @@ def _jumping(rewrite: Rewrite, item: Item, rest: Sequence[Item], jumps: Jumps) -
     statement = item.statement
     assert statement is not None
     is_last = not any(later.statement for later in rest)
-    if is_last or _always_jumps(statement, jumps):
-        unreachable = [f"// {line}" if line else "" for line in rewrite.copy(rest)]
+    if is_last or _always_jumps(rewrite, statement, jumps):
         lines = item.around(_statement(rewrite, statement, jumps))
-        return lines + (rewrite.copy(rest) if is_last else unreachable)
+        return lines + (rewrite.copy(rest) if is_last else rewrite.commented_out(rest))
 
     if isinstance(statement, If):
         then, otherwise = rewrite.items(statement.then), rewrite.items(statement.otherwise)
-        if _always_jumps(statement.then, jumps) and not declared_in(statement.otherwise):
+        if _always_jumps(rewrite, statement.then, jumps) and not declared_in(statement.otherwise):
             return _if(rewrite, item, then, [*otherwise, *rest], jumps)
-        if _always_jumps(statement.otherwise, jumps) and not declared_in(statement.then):
+        if _always_jumps(rewrite, statement.otherwise, jumps) and not declared_in(statement.then):
             return _if(rewrite, item, [*then, *rest], otherwise, jumps)
 
-    kinds = jumps_from(statement) & jumps.keys()
-    first, *others = (jumps[kind] for kind in sorted(kinds))
-    flag = next((flag for flag in first if all(flag in flags for flags in others)), None)
-    reset, marking = [], jumps
-    if flag is None:
-        flag = rewrite.declare("returned" if kinds == {"return"} else "skip")
-        reset = rewrite.reset(flag, statement)
-        marking = {kind: (*flags, flag) for kind, flags in jumps.items()}
+    flag, reset, marking = _flag_for(rewrite, [statement], jumps)
     lines = item.around(reset + _statement(rewrite, statement, marking))
-    return lines + rewrite.if_else(f"{flag} == 0", _sequence(rewrite, rest, jumps), [])
+    return lines + if_else(f"{flag} == 0", sequence(rewrite, rest, jumps), [])
+
+
+def _flag_for(
+    rewrite: Rewrite, statements: Sequence[Statement | None], jumps: Jumps
+) -> tuple[str, Lines, Jumps]:
+    """A flag that any jump from `statements` sets, what clears it, and the jumps that set it."""
+    kinds = {kind for statement in statements for kind in _taken(rewrite, statement, jumps)}
+    first, *others = (jumps[kind] for kind in sorted(kinds))
+    for flag in first:
+        if all(flag in flags for flags in others):
+            return flag, [], jumps
+    flag = rewrite.declare("returned" if kinds == {"return"} else "skip")
+    marking = {kind: (*flags, flag) for kind, flags in jumps.items()}
+    return flag, rewrite.reset(flag, statements[0]), marking
 
 
 def _if(
     rewrite: Rewrite, item: Item, then: Sequence[Item], otherwise: Sequence[Item], jumps: Jumps
 ) -> Lines:
     assert isinstance(item.statement, If)
-    arms = _sequence(rewrite, then, jumps), _sequence(rewrite, otherwise, jumps)
+    arms = sequence(rewrite, then, jumps), sequence(rewrite, otherwise, jumps)
     lines = branch(rewrite, item.statement.test, *arms)
     # The `if` has grown, so a comment at its end would now be far from what it describes.
-    return [*item.above, *([item.beside.strip()] if item.beside else []), *lines]
+    return item.around([]) + lines
 
 
 def _statement(rewrite: Rewrite, statement: Statement, jumps: Jumps) -> Lines:
@@ -117,7 +117,7 @@ def _statement(rewrite: Rewrite, statement: Statement, jumps: Jumps) -> Lines:
         return plain_loop(rewrite, statement, jumps.get("return"))
     if not isinstance(statement, Return | BareStatement):
         raise UnfixableError
-    flags = [rewrite.setting(flag, 1) for flag in jumps[statement.first.text]]
+    flags: Lines = [rewrite.setting(flag, 1) for flag in jumps[statement.first.text]]
     if isinstance(statement, Return):
         if type_of(statement.value) is Type.POINTER:
             raise UnfixableError
@@ -132,39 +132,44 @@ def plain_loop(rewrite: Rewrite, loop: Loop, on_return: tuple[str, ...] | None =
     """A `while` with no `break` or `continue`; with no `return` either, if given its flags."""
     require_no_capture(loop)
     start = loop_start(rewrite, loop) if isinstance(loop, For) else []
-    kinds = jumps_from(loop.body)
+    kinds = exits_in(rewrite.survey).possible[loop.body]
     stops = "break" in kinds or ("return" in kinds and on_return is not None)
     test = None if loop.test is None or _is_true(loop.test) else loop.test
 
-    if not stops and (test is None or (_fits_header(test) and not isinstance(loop, DoWhile))):
+    fits_header = test is None or (_fits_header(rewrite, test) and not isinstance(loop, DoWhile))
+    if fits_header and not stops:
         before: Lines = []
         condition = comparison(rewrite, test, before) if test else "1 == 1"
-        body = _sequence(rewrite, rewrite.items(loop.body), {"continue": ()})
+        body = sequence(rewrite, rewrite.items(loop.body), {"continue": ()})
         body += _steps(rewrite, loop) + before
-        return [*start, *before, *rewrite.block(f"while ({condition})", body)]
+        return [*start, *before, *block(f"while ({condition})", body)]
 
     done = rewrite.declare("done")
     jumps = {"continue": (), "break": (done,)}
     if on_return is not None:
         jumps["return"] = (*on_return, done)
-    body = _sequence(rewrite, rewrite.items(loop.body), jumps)
-    stop = [rewrite.setting(done, 1)]
+    body = sequence(rewrite, rewrite.items(loop.body), jumps)
+    stop: Lines = [rewrite.setting(done, 1)]
     ending = _steps(rewrite, loop)
     if test and isinstance(loop, DoWhile):
         ending = branch(rewrite, test, [], stop)
-    body += rewrite.if_else(f"{done} == 0", ending, []) if stops and ending else ending
+    body += if_else(f"{done} == 0", ending, []) if stops and ending else ending
     if test and not isinstance(loop, DoWhile):
         body = branch(rewrite, test, body, stop)
-    return [*start, *rewrite.reset(done, loop), *rewrite.block(f"while ({done} == 0)", body)]
+    return [*start, *rewrite.reset(done, loop), *block(f"while ({done} == 0)", body)]
 
 
 def _is_true(test: Expression) -> bool:
+    """`1`, or the `1 == 1` that another fix made of it."""
+    match test:
+        case Comparison(left=Number() as left, right=Number() as right):
+            return test.operator.kind == "==" and left.value == right.value
     return isinstance(test, Number) and test.value != 0
 
 
-def _fits_header(test: Expression) -> bool:
+def _fits_header(rewrite: Rewrite, test: Expression) -> bool:
     """Is it one comparison, after statements so few that they may be written twice?"""
-    from_c = [part for part in test.children() if needs_statements(part)]
+    from_c = rewrite.effects.needing_statements.intersection(test.children())
     return is_plain(test) and len(from_c) <= 1
 
 

@@ -1,91 +1,63 @@
 """Keeping each name on its own variable when code moves between C's scopes."""
 
 from wlp4.semantics.fixes.control.expressions import assign_to, simple_statement
-from wlp4.semantics.fixes.control.rewrite import Lines, Rewrite, UnfixableError
-from wlp4.syntax.c_tree import CDeclaration, For
-from wlp4.syntax.tree import Block, Call, Declaration, Name, Node, Statement, Variable, walk
+from wlp4.semantics.fixes.control.lines import Lines, UnfixableError
+from wlp4.semantics.fixes.control.rewrite import Rewrite
+from wlp4.syntax.c_tree import For, Loop, declarators_of
+from wlp4.syntax.tree import Block, Call, Name, Variable, walk
 
 
-def declared_in(scope: Block | For | None) -> list[Variable]:
-    """The variables of the scope itself, not of those inside it."""
-    return [
-        part.variable if isinstance(part, Declaration) else part
-        for statement in (scope.children() if scope else ())
-        for part in _declarators(statement)
-    ]
+def declared_in(block: Block | None) -> list[Variable]:
+    """The variables of the block itself, not of those inside it."""
+    statements = block.statements if block else ()
+    return [part.variable for statement in statements for part in declarators_of(statement)]
 
 
-def require_no_capture(loop: Statement) -> None:
+def require_no_capture(loop: Loop) -> None:
     """A loop's test and steps may move into its body, where no declaration must hide a name."""
-    parts = loop.children()
-    hidden = {v.name.text for part in parts if isinstance(part, Block) for v in declared_in(part)}
-    for part in parts:
-        if not isinstance(part, Block) and any(_spelling(node) in hidden for node in walk(part)):
-            raise UnfixableError
+    hidden = {variable.name.text for variable in declared_in(loop.body)}
+    for node in (node for part in loop.children() if part is not loop.body for node in walk(part)):
+        if isinstance(node, Name | Call | Variable):
+            name = node.name if isinstance(node, Variable) else node.first
+            if name.text in hidden:
+                raise UnfixableError
 
 
 def loop_start(rewrite: Rewrite, loop: For) -> Lines:
     """What a `for` does first. Its variables become the procedure's."""
     lines: Lines = []
     for statement in loop.start:
-        if isinstance(statement, CDeclaration) and statement.sizes:
-            raise UnfixableError
-        if not isinstance(statement, Declaration | CDeclaration):
+        parts = declarators_of(statement)
+        if not parts:
             lines += simple_statement(rewrite, statement)
-        elif statement.first.kind != "int":
+        elif statement.first.kind != "int" or any(part.sizes for part in parts):
             raise UnfixableError
-        for part in _declarators(statement):
-            if isinstance(part, Declaration):
-                lines += assign_to(rewrite, _hoist(rewrite, loop, part.variable), part.value)
-            else:
-                _hoist(rewrite, loop, part)
+        for part in parts:
+            name = _hoist(rewrite, loop, part.variable)
+            lines += assign_to(rewrite, name, part.value) if part.value else []
     return lines
 
 
-def _declarators(statement: Node) -> list[Declaration | Variable]:
-    if isinstance(statement, CDeclaration):
-        return statement.parts
-    return [statement] if isinstance(statement, Declaration) else []
-
-
 def _hoist(rewrite: Rewrite, loop: For, variable: Variable) -> str:
-    name = variable.name.text
-    namesakes = [n for n in walk(rewrite.procedure) if _spelling(n) == name and n is not variable]
-    outermost = [*rewrite.procedure.parameters, *declared_in(rewrite.procedure.body)]
-    visible = [*outermost, *_enclosing_variables(rewrite, loop)]
-    rivals = [
-        node
-        for node in namesakes
-        if isinstance(node, Call)
-        or (isinstance(node, Name) and node.variable is None)
-        or node in visible
-    ]
-    if not rivals and name not in rewrite.declared:
-        rewrite.declared[name] = variable.type
-        return name
-    if len(rivals) == 1 and rivals[0] in outermost and _is_spare(rewrite, rivals[0], variable):
-        return name
+    """The name under which it joins the procedure's variables."""
+    names, name = rewrite.survey.names, variable.name.text
+    outermost, hidden = names.outermost.get(name), names.hidden.get(variable)
+    if name not in names.foreign:
+        if outermost is None and hidden is None and name not in rewrite.declared:
+            rewrite.declared[name] = variable.type
+            return name
+        if hidden and hidden is outermost and _is_spare(rewrite, hidden, loop, variable):
+            return name
     fresh = rewrite.declare(name, variable.type)
-    rewrite.rename(variable, fresh)
+    rewrite.renamings.add(variable, fresh)
     return fresh
 
 
-def _enclosing_variables(rewrite: Rewrite, loop: For) -> list[Variable]:
-    scopes = [node for node in rewrite.path(loop)[:-1] if isinstance(node, Block | For)]
-    return [variable for scope in scopes for variable in declared_in(scope)]
-
-
-def _is_spare(rewrite: Rewrite, outer: Node, variable: Variable) -> bool:
-    """Has `outer` been used for the last time when `variable` is declared?"""
-    if not isinstance(outer, Variable) or outer.type is not variable.type:
+def _is_spare(rewrite: Rewrite, outer: Variable, loop: For, variable: Variable) -> bool:
+    """Has `outer` been used for the last time when `loop` declares `variable`?"""
+    if outer.type is not variable.type or outer in rewrite.effects.exposed:
         return False
-    # The variable's own loop is the last of these. An outer one may come round to earlier code.
-    since = rewrite.loops_around(variable)[0].first.start
-    uses = [n for n in walk(rewrite.procedure) if isinstance(n, Name) and n.variable is outer]
-    return outer not in rewrite.exposed and all(n.last.start < since for n in [outer, *uses])
-
-
-def _spelling(node: Node) -> str | None:
-    if isinstance(node, Variable):
-        return node.name.text
-    return node.first.text if isinstance(node, Name | Call) else None
+    # A loop around this one may come round to earlier code.
+    _, since = rewrite.survey.loops.get(loop, (loop, loop))
+    uses = rewrite.survey.names.uses[outer]
+    return (uses[-1] if uses else outer).last.start < since.first.start
