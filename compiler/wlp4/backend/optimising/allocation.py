@@ -17,13 +17,18 @@ from wlp4.backend.optimising.spills import spill, spill_costs
 def allocate(routine: Routine, colours: Sequence[int]) -> None:
     """Replace each virtual register by one of `colours`."""
     while True:
-        graph = _Graph(routine, set(colours))
-        _rename(routine, graph.coalesce())
-        chosen, spilled = graph.colour(colours)
+        chosen, spilled = _try_colours(routine, colours)
         if not spilled:
             _rename(routine, chosen)
             return
         spill(routine, spilled)
+
+
+def _try_colours(routine: Routine, colours: Sequence[int]) -> tuple[dict[int, int], set[int]]:
+    """The graph is large, and must be gone before the next is built."""
+    graph = _Graph(routine, set(colours))
+    _rename(routine, graph.coalesce())
+    return graph.colour(colours)
 
 
 class _Graph:
@@ -37,12 +42,8 @@ class _Graph:
             for step in block.steps:
                 if step.name == "move" and (is_virtual(step.s) or step.s in colours):
                     self.moves[step.d, step.s] += block.weight
-        self.neighbours: dict[int, set[int]] = {register: set() for register in self.costs}
-        for written, others in _live_at_writes(routine, colours).items():
-            if is_virtual(written):
-                self.neighbours[written] |= others
-            for other in self.neighbours.keys() & others:
-                self.neighbours[other].add(written)
+        found = _interference(routine, colours)
+        self.neighbours = {register: found[register] for register in self.costs}
 
     def _cost(self, register: int) -> tuple[float, int]:
         return self.costs[register], register
@@ -129,19 +130,22 @@ class _Graph:
         return order
 
 
-def _live_at_writes(routine: Routine, colours: set[int]) -> dict[int, set[int]]:
-    """For each register, the others that are live wherever it is written."""
+def _interference(routine: Routine, colours: set[int]) -> defaultdict[int, set[int]]:
+    """For each register, those that may not share its colour."""
     liveness = Liveness(routine)
-    found: defaultdict[int, set[int]] = defaultdict(set)
+    neighbours: defaultdict[int, set[int]] = defaultdict(set)
     for block in routine.blocks:
         live = liveness.after(block)
         for step in reversed(block.steps):
             for written in filter(None, step.writes()):
                 live.discard(written)
                 # A copy may share a register with its original.
-                found[written] |= live - {step.s} if step.name == "move" else live
+                neighbours[written] |= live - {step.s} if step.name == "move" else live
             live.update([r for r in step.reads() if r in colours or is_virtual(r)])
-    return found
+    for register, others in list(neighbours.items()):
+        for other in others:
+            neighbours[other].add(register)
+    return neighbours
 
 
 def _rename(routine: Routine, names: dict[int, int]) -> None:

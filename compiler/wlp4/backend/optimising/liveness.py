@@ -23,7 +23,7 @@ class Liveness:
         self.crowded_out: set[int] = set()
         """Nothing is known of these."""
 
-        self._on_entry: dict[Block, set[int]] = {block: set() for block in routine.blocks}
+        self._on_entry: dict[Block, list[int]] = {block: [] for block in routine.blocks}
         needed_in: dict[int, list[Block]] = {}
         written_in: dict[Block, set[int]] = {}
         for block in routine.blocks:
@@ -40,12 +40,12 @@ class Liveness:
             while waiting:
                 block = waiting.pop()
                 live = self._on_entry[block]
-                if register in live:
+                if live and live[-1] == register:
                     continue
                 if len(live) >= most:
                     self.crowded_out.add(register)
                     break
-                live.add(register)
+                live.append(register)
                 waiting += [each for each in sources[block] if register not in written_in[each]]
 
     def after(self, block: Block) -> set[int]:
