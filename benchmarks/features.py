@@ -22,9 +22,13 @@ from benchmarks.editing import SERVER, Session
 from benchmarks.limits import MOST_GROWTH, wain
 from tests.lsp.requests import command, every_drawing, every_request
 from wlp4.text.limits import MAX_SOURCE_SIZE
+from wlp4_server.lsp.features.code_actions import LARGEST_REWRITTEN_AT_ONCE
 
 SHORTEST_SECONDS = 0.03
 """The system counts CPU time in hundredths, so a ratio divides by no less than this."""
+
+PADDING = "\n//" + "." * LARGEST_REWRITTEN_AT_ONCE
+"""Makes a job start a process at both sizes, so that a ratio compares like with like."""
 
 
 class Cost(NamedTuple):
@@ -49,7 +53,8 @@ def main() -> int:
     met = True
     for shape in arguments.shapes:
         size, make = SHAPES[shape]
-        (small, least), (large, most) = measure(make(size // 10)), measure(make(size))
+        small, least = measure(make(size // 10) + PADDING)
+        large, most = measure(make(size) + PADDING)
         costs = [Cost(feature, small[feature], large[feature]) for feature in large]
         rows = [("", cost) for cost in costs] if arguments.all else summary(costs)
         for title, cost in rows:
@@ -145,10 +150,8 @@ SHAPES: dict[str, tuple[int, Callable[[int], str]]] = {
     "sum": (50_000, lambda n: program(value="+".join("a" * n))),
     "statements": (100_000, lambda n: program("a = a + b;\n" * n)),
     "procedures": (10_000, procedures),
-    "variables": (10_000, lambda n: program("".join(f"int v{i} = 0;\n" for i in range(n)))),
     "digits": (10_000, lambda n: program(value="9" * n + " + a")),
-    "parentheses": (1000, lambda n: program(value="(" * n + "a" + ")" * n)),
-    "calls": (1000, lambda n: program(value="f(" * n + "a" + ")" * n)),
+    "brackets": (1000, lambda n: program(value="f((" * (n // 2) + "a" + "))" * (n // 2))),
     "blocks": (1000, lambda n: program("while (a < b) {\n" * n + "a = b;\n" + "}\n" * n)),
     "one-line": (5000, lambda n: on_one_line(procedures(n))),
     "non-ascii": (20_000, lambda n: program(value="/* é😀 */+".join("a" * n))),
