@@ -75,6 +75,7 @@ def test_output(statement, printed):
         "switch (a) { case 1: b = 1; case 2: b = b + 1; }",
         "static int calls = 0;",
         "exit(1);",
+        "a = (bool) b + (short) b;",
         "int* p = NULL; p = new int(5);",
         "int& r = a; b = -r;",
     ],

@@ -23,6 +23,8 @@ def each(count, text):
 SHAPES = {
     "nested if": lambda n: wain("if (a < b) {\n" * n + "}\n" * n),
     "nested for": lambda n: wain(each(n, "for (int i# = 0; i# < b; i#++) {\n") + "}\n" * n),
+    "bare blocks": lambda n: wain("a = b;\n" + "{\n" * n + "b = a;\n" + "}\n" * n),
+    "no braces": lambda n: wain("for (a = 0; a < b; a++)\n" * n + "b = a;\n"),
     "nested return": lambda n: wain("while (a < b) {\n" * n + "return b;\n" + "}\n" * n),
     "parentheses": lambda n: wain(value="(1 + " * n + "a++" + ")" * n),
     "sum": lambda n: wain(value=" + ".join(["(a < b)"] * n)),
@@ -46,6 +48,7 @@ def calls_to_fix(text):
 def test_work_is_linear(shape, monkeypatch):
     # The search for a slip behind a habit has a fixed budget, which would swamp the rest.
     monkeypatch.setattr("wlp4.syntax.recovery._MOST_HABITS_DOUBTED", -1)
+    monkeypatch.setattr("wlp4.semantics.fixes.control.rewrite._TALLEST_ORDINARY", 0)
     assert calls_to_fix(shape(90)) < 3.6 * calls_to_fix(shape(30))
 
 

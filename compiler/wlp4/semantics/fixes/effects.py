@@ -93,7 +93,7 @@ def type_of(node: Expression) -> Type:
             pointer ^= type_of(link.right) is Type.POINTER
         return Type.POINTER if pointer else Type.INT
     if isinstance(node, Conditional):
-        return Type.POINTER if type_of(node.then) is Type.POINTER else type_of(node.otherwise)
+        return type_of(node.then)  # No rewrite is made unless the other arm agrees.
     if isinstance(node, CAssignment | Parenthesized | Cast) or is_step(node):
         inner = node.children()[0]
         assert isinstance(inner, Expression)

@@ -78,10 +78,12 @@ def unary_plus(site: Site) -> Iterator[Fix]:
 
 def cast(site: Site) -> Iterator[Fix]:
     assert isinstance(site.node, Cast)
-    wanted = Type.POINTER if "*" in source(site, site.diagnostic.span) else Type.INT
+    written = source(site, site.diagnostic.span)
+    wanted = Type.POINTER if "*" in written else Type.INT
+    is_to_integer = re.findall(r"\w+", written) == [site.document.dialect]
     if site.node.operand.type is wanted:
         edit = _prefix(site, site.diagnostic.span, "")
-        yield Fix("Remove the cast", (edit,), safe=has_only_integers(site))
+        yield Fix("Remove the cast", (edit,), safe=is_to_integer and has_only_integers(site))
 
 
 def compare_with_zero(site: Site) -> Iterator[Fix]:

@@ -65,5 +65,6 @@ def test_generated_programs():
 @needs_gxx
 def test_generated_programs_when_treated_as_huge(monkeypatch):
     monkeypatch.setattr(rewrite, "_TALLEST_COPIED", 0)
+    monkeypatch.setattr(rewrite, "_TALLEST_ORDINARY", 0)
     monkeypatch.setattr(jumps, "_LONGEST_CHAIN", 1)
     check_meaning([c_program(seed) for seed in range(8, 12)], [(0, 3), (2, 1)])

@@ -4,6 +4,7 @@ from wlp4.semantics.fixes.control.lines import Lines, UnfixableError, block, if_
 from wlp4.semantics.fixes.control.placing import replace
 from wlp4.semantics.fixes.control.rewrite import Rewrite
 from wlp4.semantics.fixes.control.scopes import declared_in
+from wlp4.semantics.fixes.editing import insert
 from wlp4.semantics.fixes.survey import has_braces
 from wlp4.syntax.tree import Block, If, Node, While
 from wlp4.text.diagnostics import Edit
@@ -42,6 +43,19 @@ def _body(rewrite: Rewrite, body: Block | None) -> Lines:
     if body and not has_braces(body) and isinstance(inner := body.statements[0], If | While):
         return items[0].around(_with_braces(rewrite, inner))
     return rewrite.copy(items)
+
+
+def brace_in_place(rewrite: Rewrite, statement: Node) -> list[Edit]:
+    """Braces for its bodies that lack them, and for theirs, with no other change."""
+    edits, pending = [], [statement]
+    while pending:
+        owner = pending.pop()
+        rewrite.attempt("brace in place", owner)
+        for body in owner.children():
+            if isinstance(body, Block) and not has_braces(body):
+                edits += [insert(body.first.start, "{ "), insert(body.last.end, " }")]
+                pending += body.statements
+    return edits
 
 
 def remove_braces(rewrite: Rewrite, brace: Node) -> list[Edit]:

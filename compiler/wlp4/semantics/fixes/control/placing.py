@@ -25,9 +25,7 @@ def replace(rewrite: Rewrite, old: Node, lines: Lines) -> list[Edit]:
         lines = block("", lines)
     elif not lines:
         return [editing.remove(site, old.span)]
-    elif (
-        "//" in str(lines[-1]).rpartition("\n")[2] and editing.end_of_line(site, bounds[-1]) is None
-    ):
+    elif _ends_in_comment(lines) and editing.end_of_line(site, old.last.end) is None:
         lines.append(" ")  # What follows on the line must not become part of the comment.
     texts, _ = _texts(rewrite, old, lines)
     renamings = [edit for each in kept for edit in rewrite.renamings.inside(each.span)]
@@ -63,6 +61,10 @@ def _texts(rewrite: Rewrite, old: Node, lines: Lines) -> tuple[list[str], list[S
         else:
             pieces[-1].append(rewrite.renamings.text(line.span))
     return ["".join(each) for each in pieces], kept
+
+
+def _ends_in_comment(lines: Lines) -> bool:
+    return isinstance(lines[-1], str) and "//" in lines[-1].rpartition("\n")[2]
 
 
 def _is_one_statement(lines: Lines) -> bool:

@@ -14,8 +14,10 @@ from wlp4.syntax.tree import Block, Node, Type
 from wlp4.text.buffer import LINE_BREAK
 from wlp4.text.diagnostics import Edit, Span
 
-# A statement with more levels of blocks than this is left where it stands, not copied. So it keeps
-# its indentation, but its own fixes need not wait, and 1,000 levels take no more rounds than 10.
+# In a procedure with more levels of blocks than the first number, a statement with more than the
+# second is left where it stands, not copied. It keeps its old indentation, but its own fixes need
+# not wait for those around it, so 1,000 levels take no more rounds than 10.
+_TALLEST_ORDINARY = 32
 _TALLEST_COPIED = 8
 
 
@@ -115,12 +117,16 @@ class Rewrite:
             return ""
         return editing.source(self.site, Span(end, line_end)).rstrip()
 
+    def is_tall(self, statement: Node) -> bool:
+        heights = self.survey.heights
+        return heights[self.procedure] > _TALLEST_ORDINARY and heights[statement] > _TALLEST_COPIED
+
     def copy(self, items: Iterable[Item]) -> Lines:
         lines: Lines = []
         for item in items:
             if item.statement is None:
                 lines += item.around([])
-            elif self.survey.heights[item.statement] > _TALLEST_COPIED:
+            elif self.is_tall(item.statement):
                 lines += item.around([item.statement])
             else:
                 lines += item.around([self.source(item.statement)])

@@ -1,5 +1,6 @@
 """Fixes that rewrite the one statement that holds a habit."""
 
+from wlp4.semantics.fixes.control.blocks import brace_in_place
 from wlp4.semantics.fixes.control.expressions import branch, simple_statement
 from wlp4.semantics.fixes.control.jumps import plain_loop
 from wlp4.semantics.fixes.control.lines import UnfixableError
@@ -19,6 +20,9 @@ def spell_out(rewrite: Rewrite, node: Node) -> list[Edit]:
     if isinstance(owner := rewrite.survey.parents[statement], Loop):
         statement = owner
     rewrite.attempt("spell out", statement)
+    # Statements without braces all end at one place, where only one can be rewritten in a round.
+    if rewrite.is_tall(statement) and (braces := brace_in_place(rewrite, statement)):
+        return braces
     match statement:
         case _ if isinstance(statement, Loop):
             lines = plain_loop(rewrite, statement)
