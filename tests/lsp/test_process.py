@@ -124,7 +124,8 @@ def test_the_server_and_a_running_program_end_together(ending):
 
 
 def plant_impostors(folder):
-    for name in ("wlp4.py", "json.py", "argparse.py", "threading.py"):
+    # Not threading.py, which Python 3.11.9 imports for `-m` before any code of ours runs.
+    for name in ("wlp4.py", "json.py", "argparse.py", "queue.py"):
         (folder / name).write_text(f"raise SystemExit('imported the wrong {name}')")
 
 
@@ -147,7 +148,8 @@ def test_the_child_uses_a_bundle_as_the_server_does_and_leaves_pygls_out(tmp_pat
         shutil.copytree(Path(package.__file__).parent, bundle / package.__name__)
     loaded = tmp_path / "loaded.json"
     with (bundle / "wlp4_server/runner/child.py").open("a") as child:
-        child.write(f"import json\njson.dump(list(sys.modules), open({str(loaded)!r}, 'w'))\n")
+        child.write(f"import json\nwith open({str(loaded)!r}, 'wb') as loaded:\n")
+        child.write("    loaded.write(json.dumps(list(sys.modules)).encode())\n")
     launcher = "import os, sys; sys.path.insert(0, os.environ['BUNDLE']); "
     launcher += "from wlp4_server.lsp.main import main; sys.exit(main())"
     plant_impostors(tmp_path)
