@@ -21,7 +21,7 @@ def relieve_pressure(routine: Routine) -> None:
         live = liveness.after(block) - evicted
         for step in reversed(block.steps):
             if len(live) > _MOST_LIVE:
-                cheapest = sorted(live, key=worth)[: -_MOST_LIVE // 2]
+                cheapest = sorted(live, key=worth)[: -_MOST_LIVE // 4]
                 evicted.update(cheapest)
                 live.difference_update(cheapest)
             live.discard(step.d)
