@@ -16,6 +16,9 @@ RUNS = [
     "memory_checking",
     "grammar",
     "limits",
+    "compiler_limits O0 O2",
+    "features",
+    "debugger_limits",
 ]
 
 

@@ -108,6 +108,8 @@ def test_build_notes_plain_code_and_locates_a_refusal(monkeypatch, tmp_path, cap
     monkeypatch.setattr(driver, "MAX_OPTIMISED_SIZE", 400)
     assert main(command) == 0
     assert "was compiled at -O0" in capsys.readouterr().err
+    assert main(["run", "-O2", str(path), "1", "2"]) == 0
+    assert "was compiled at -O0" in capsys.readouterr().err
     monkeypatch.setattr(driver, "MAX_HEAP", 4 * 400)
     assert main(command) == 1
     (refusal,) = capsys.readouterr().err.splitlines()

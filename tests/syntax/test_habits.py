@@ -26,6 +26,7 @@ from wlp4.semantics.document import Document
         ("p = «(int*) malloc(sizeof(p[0]) * a)»;", "malloc", "`new int[n]`"),
         ("p = «(int*) calloc(a, sizeof(int))»;", "malloc", "set each element"),
         ("p = «new int(5)»;", "new-without-size", "then assign"),
+        ("int c = «INT_MAX»;", "c-library", "2147483647"),
         ("a = «-»2147483648;", "unary-minus", "0 - 2147483647 - 1"),
         ("int c = «-2147483648»;", "initialiser-expression", "subtract"),
         ("«switch» (a) { case 1: case 'x': break; default: b = 0; }", "switch", "`if`"),

@@ -1,7 +1,7 @@
 """The WLP4 call stack of a stopped program."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from wlp4.backend.program import Program, Routine
@@ -23,14 +23,19 @@ class Frame(NamedTuple):
 
 
 def walk_stack(
-    program: Program, pc: int, registers: Sequence[int], read_word: Callable[[int], int]
+    program: Program,
+    pc: int,
+    registers: Sequence[int],
+    read_word: Callable[[int], int],
+    shapes_of: Callable[[Routine], dict[int, FrameShape]] | None = None,
 ) -> Iterator[Frame]:
     """The frames from the innermost out to `wain`, or to where the stack has been overwritten.
 
     `pc` is the address of an instruction that has not taken effect: the one that faulted, or the
-    next to run. Registers and words may be signed or unsigned.
+    next to run. Registers and words may be signed or unsigned. A caller that walks again and again
+    can give `shapes_of`, its own store of `frame_shapes`.
     """
-    shapes: dict[int, FrameShape] = {}
+    shapes: dict[int, dict[int, FrameShape]] = {}
 
     @cache
     def locate(address: int) -> tuple[Routine, FrameShape] | None:
@@ -38,8 +43,9 @@ def walk_stack(
         if routine is None or routine.is_runtime:
             return None
         if routine.start not in shapes:
-            shapes.update(frame_shapes(program, routine))
-        return (routine, shapes[address]) if address in shapes else None
+            shapes[routine.start] = (shapes_of or partial(frame_shapes, program))(routine)
+        shape = shapes[routine.start].get(address)
+        return None if shape is None else (routine, shape)
 
     stack_pointer = registers[STACK] & WORD_MASK
     last_call = (registers[RETURN_ADDRESS] & WORD_MASK) - WORD_SIZE

@@ -43,7 +43,7 @@ def line_past(document: Document, most_words: int) -> int | None:
                 statement = node
             most_words -= fewest_words(node)
             if most_words < 0:
-                return document.buffer.line_of(base + statement.first.start) + 1
+                return document.buffer.line_number(base + statement.first.start)
     return None
 
 

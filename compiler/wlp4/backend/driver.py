@@ -17,15 +17,13 @@ from wlp4.mips.instructions import WORD_SIZE
 from wlp4.mips.module import Module
 from wlp4.semantics.document import Document, Located
 from wlp4.text.diagnostics import has_errors
+from wlp4.text.limits import MAX_OPTIMISED_SIZE
 
 LEVELS: tuple[str, ...] = ("O0", "O2", "Os")
 """The optimisation levels. The command line and the editors offer exactly these."""
 
 DEFAULT_LEVEL = "O0"
 """It starts soonest: the optimiser is not even imported."""
-
-MAX_OPTIMISED_SIZE = 1024 * 1024
-"""Bytes of plain code that `wain` can reach. More would take minutes, so it is not optimised."""
 
 AfterPass = Callable[[str, ir.Module], None]
 """Called after each pass of the optimiser, with its name and what it left."""

@@ -11,7 +11,6 @@ from typing import TypeVar
 from wlp4.backend.driver import (
     DEFAULT_LEVEL,
     LEVELS,
-    MAX_OPTIMISED_SIZE,
     AfterPass,
     CompileError,
     DialectError,
@@ -30,6 +29,7 @@ from wlp4.cli.terminal import say
 from wlp4.semantics.dialect import conversion_to_int, numbers_too_large
 from wlp4.semantics.document import Document
 from wlp4.text.diagnostics import apply_edits
+from wlp4.text.limits import MAX_OPTIMISED_SIZE
 
 T = TypeVar("T")
 

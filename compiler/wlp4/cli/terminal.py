@@ -5,6 +5,8 @@ import sys
 import unicodedata
 from typing import TextIO
 
+from wlp4.text.controls import spell_out_controls
+
 BOLD, RED, YELLOW, CYAN = "1", "1;31", "1;33", "1;36"
 
 
@@ -26,8 +28,7 @@ def paint(text: str, colour: str, stream: TextIO) -> str:
 
 def printable(text: str, stream: TextIO) -> str:
     """`text` with escapes for control characters, and for those that `stream` cannot encode."""
-    if not text.isprintable():
-        text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    text = spell_out_controls(text)
     if text.isascii():
         return text
     encoding = stream.encoding or "utf-8"

@@ -23,7 +23,7 @@ _GIVES_WAY = {
     "assignment-type": ("c-library",),
     "boolean": ("test-without-comparison",),
     "call-statement": ("c-library",),
-    "initialiser-expression": ("boolean", "nullptr"),
+    "initialiser-expression": ("boolean", "c-library", "nullptr"),
 }
 
 
@@ -92,7 +92,7 @@ class Document:
             return _capped(errors)
         self._update()
         faulty: set[Chunk] = set()
-        errors = list(islice(self._errors(faulty), MAX_DIAGNOSTICS + 1))
+        errors = list(islice(self._errors(faulty, MAX_DIAGNOSTICS + 1), MAX_DIAGNOSTICS + 1))
         if len(errors) > MAX_DIAGNOSTICS:
             return _capped(errors)
         if error := self._linkage.ending_error(self._units_backwards(), bool(self._suspects)):
@@ -129,6 +129,11 @@ class Document:
     def syntax_of(self, chunk: Chunk) -> Syntax:
         self._update()
         return self._analyses[chunk].syntax
+
+    def uncapped_errors(self) -> Iterator[Diagnostic]:
+        """Those of every chunk, however many more they are than `diagnostics` shows."""
+        self._update()
+        return self._errors(set(), None)
 
     def first_syntax_errors(self) -> Iterator[Diagnostic]:
         """One for each chunk that has any. Parses only as far as it is asked to go."""
@@ -234,14 +239,14 @@ class Document:
         for error in sorted(_once_each(errors), key=lambda found: found.span.start):
             yield error.shifted(base)
 
-    def _errors(self, faulty: set[Chunk]) -> Iterator[Diagnostic]:
+    def _errors(self, faulty: set[Chunk], most_per_unit: int | None) -> Iterator[Diagnostic]:
         """Adds to `faulty` the chunks that are not fit to be linted."""
         for chunk in _in_order(self._suspects):
             syntax, units = self._analyses[chunk]
             errors = list(syntax.diagnostics)
             for unit in units:
                 errors += unit.checked.diagnostics
-                errors += islice(self._linkage.errors(unit), MAX_DIAGNOSTICS + 1)
+                errors += islice(self._linkage.errors(unit), most_per_unit)
             if errors or any(unit.checked.undeclared for unit in units):
                 faulty.add(chunk)
             yield from self._placed(errors, chunk)

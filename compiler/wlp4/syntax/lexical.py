@@ -98,8 +98,12 @@ def _bad_name(token: Token) -> Diagnostic:
 
 
 def _directive(token: Token) -> Diagnostic:
-    if token.text[1:].lstrip().startswith("include"):
+    directive = token.text[1:].lstrip()
+    if directive.startswith("include"):
         message = "WLP4 has no `#include`, and needs none; remove this line"
         return Diagnostic("include", message, token.span)
-    message = "WLP4 has no preprocessor, and its comments start with `//`, not `#`"
+    if directive.startswith("define"):
+        message = "WLP4 has no `#define`; write the value itself where the name is used"
+    else:
+        message = "WLP4 has no preprocessor, and its comments start with `//`, not `#`"
     return Diagnostic("preprocessor", message, token.span)

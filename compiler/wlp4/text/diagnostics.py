@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from wlp4.text.controls import spell_out_controls
+
 Severity = Literal["error", "warning"]
 
 
@@ -75,4 +77,4 @@ def apply_edits(text: str, edits: Iterable[Edit]) -> str:
 def quoted(text: str, longest: int = 40) -> str:
     """The user's text for use in a message: in backticks, on one line, and short."""
     shown = text if len(text) <= longest else text[: longest - 3] + "..."
-    return "`" + "".join(c if c.isprintable() else ascii(c)[1:-1] for c in shown) + "`"
+    return f"`{spell_out_controls(shown)}`"

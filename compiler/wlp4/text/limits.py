@@ -1,4 +1,4 @@
-"""Every limit on the size of an input. docs/limits.md states them for users."""
+"""The limits on programs. docs/limits.md states them for users."""
 
 import sys
 
@@ -14,6 +14,9 @@ MAX_STAGE_SIZE = 256 * 1024 * 1024
 
 MAX_NESTING = 3000
 """Blocks, brackets and unary operators inside one another, counted together."""
+
+MAX_OPTIMISED_SIZE = 1024 * 1024
+"""Bytes of plain code that `wain` can reach. More would take minutes, so it is not optimised."""
 
 MAX_DIAGNOSTICS = 200
 """Errors reported for one file."""

@@ -58,6 +58,6 @@ def _first_error(buffer: Buffer, diagnostics: Sequence[Diagnostic]) -> str | Non
     for each in diagnostics:
         if each.severity == "error":
             return (
-                f"There is an error on line {buffer.line_of(each.span.start) + 1}: {each.message}"
+                f"There is an error on line {buffer.line_number(each.span.start)}: {each.message}"
             )
     return None

@@ -7,6 +7,7 @@ from wlp4.ir.printer import PrintedLine
 from wlp4.semantics.document import Document
 from wlp4.syntax import tree
 from wlp4.syntax.course_kinds import course_kind
+from wlp4.text.controls import spell_out_controls
 
 DEEPEST_INDENT = 32
 """A long sum is as deep as it is long, so indenting all the way would take quadratic room."""
@@ -18,8 +19,8 @@ def token_lines(document: Document) -> Iterator[PrintedLine]:
     for chunk in document.source.chunks:
         base = document.source.base(chunk)
         for token in chunk.tokens:
-            text = f"{course_kind(token) or 'INVALID'} {_printable(token.text)}"
-            yield PrintedLine(text, document.buffer.line_of(base + token.start) + 1)
+            text = f"{course_kind(token) or 'INVALID'} {spell_out_controls(token.text)}"
+            yield PrintedLine(text, document.buffer.line_number(base + token.start))
 
 
 def tree_lines(document: Document) -> Iterator[PrintedLine]:
@@ -30,8 +31,8 @@ def tree_lines(document: Document) -> Iterator[PrintedLine]:
         while pending:
             node, depth = pending.pop()
             token = node.operator if isinstance(node, tree.Operation) else node.first
-            text = _indent(depth) + _printable(_label(node, document.dialect))
-            yield PrintedLine(text, document.buffer.line_of(base + token.start) + 1)
+            text = _indent(depth) + spell_out_controls(_label(node, document.dialect))
+            yield PrintedLine(text, document.buffer.line_number(base + token.start))
             pending += [(child, depth + 1) for child in reversed(node.children())]
 
 
@@ -58,10 +59,3 @@ def _spelling(node: tree.Node) -> str:
             return node.first.text
         case _:
             return ""
-
-
-def _printable(text: str) -> str:
-    """A `/* */` comment or stray text may hold line breaks and control characters."""
-    if text.isprintable():
-        return text
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

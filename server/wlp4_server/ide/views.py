@@ -42,7 +42,7 @@ def _explain(document: Document, refusal: CompileError) -> str:
     errors = [each for each in document.diagnostics() if each.severity == "error"]
     if not errors:
         return f"{str(refusal)[0].upper()}{str(refusal)[1:]}."
-    line = document.buffer.line_of(errors[0].span.start) + 1
+    line = document.buffer.line_number(errors[0].span.start)
     count = "an error" if len(errors) == 1 else "errors, the first"
     return f"The program has {count} on line {line}: {errors[0].message}"
 

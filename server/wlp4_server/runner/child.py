@@ -131,7 +131,7 @@ def _assembled(job: Job) -> Program | Finished:
 
 
 def _refused(job: Job, error: Diagnostic) -> Finished:
-    return _invalid(error.message, Buffer(job.source).line_of(error.span.start) + 1)
+    return _invalid(error.message, Buffer(job.source).line_number(error.span.start))
 
 
 def _invalid(message: str, line: int | None = None) -> Finished:

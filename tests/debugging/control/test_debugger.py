@@ -6,6 +6,7 @@ from itertools import islice
 import pytest
 
 from tests.program_generator import generate
+from wlp4.backend import call_stack
 from wlp4.emulator.recording import calls
 from wlp4.emulator.recording import timeline as timeline_module
 from wlp4.mips.instructions import decode
@@ -390,7 +391,7 @@ def test_a_procedure_is_read_once_however_many_conditions_are_in_it(monkeypatch)
     monkeypatch.setattr(
         layouts, "frame_shapes", lambda *a, f=layouts.frame_shapes: read.append(a) or f(*a)
     )
-    monkeypatch.setattr(state_module, "walk_stack", lambda *_: (read.append(_) for _ in "x"))
+    monkeypatch.setattr(call_stack, "frame_shapes", layouts.frame_shapes)
     lines = [Request(line, "a == 0") for line in range(2, 52)]
     text = "int wain(int a, int b) {\n" + "a = a + 1;\n" * 50 + "return a; }"
     assert debug(text, 1, 1, lines=lines).resume("continue").return_value == 51

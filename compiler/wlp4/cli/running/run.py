@@ -74,6 +74,7 @@ def _compile(file: ProgramFile, options: argparse.Namespace, can_ask: bool) -> P
                 document, options.heap, options.level, options.gc, show
             ),
             confirm if can_ask and sys.stderr.isatty() else None,
+            level=options.level,
         )
     if options.array and not program.takes_array:
         raise CommandError(f"{file.name}: wain takes two integers, so --array does not apply")

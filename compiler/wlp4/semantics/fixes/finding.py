@@ -1,14 +1,11 @@
 """Finding a file's errors, what each is about, and whether the tree there can be believed."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from wlp4.semantics.checker import check_procedure
 from wlp4.semantics.document import Document
 from wlp4.semantics.fixes.site import Round, Site
-from wlp4.semantics.linkage import Linkage, make_unit
 from wlp4.semantics.usage import START
 from wlp4.syntax.chunks import Chunk
 from wlp4.syntax.habit_messages import MESSAGES
@@ -35,7 +32,7 @@ def every_error(document: Document) -> list[Diagnostic]:
     """Even those past the limit on how many are shown."""
     errors = [each for each in document.diagnostics() if each.severity == "error"]
     if any(each.code == "too-many-errors" for each in errors):
-        return list(_errors_without_limit(document))
+        return list(document.uncapped_errors())
     return errors
 
 
@@ -60,23 +57,6 @@ def is_understood(procedure: Procedure, chunk: Chunk) -> bool:
     is_closed = bool(procedure.last.text)
     has_guess = bisect_left(guesses, start) < bisect_right(guesses, end)
     return is_closed and not (procedure.repaired or has_guess)
-
-
-def _errors_without_limit(document: Document) -> Iterator[Diagnostic]:
-    source, linkage, units = document.source, Linkage(document.source), []
-    global_names: set[str] = set()
-    for chunk in source.chunks:
-        syntax = document.syntax_of(chunk)
-        global_names |= syntax.global_names
-        yield from (error.shifted(source.base(chunk)) for error in syntax.diagnostics)
-        for procedure in syntax.procedures:
-            checked = check_procedure(procedure, document.dialect, syntax.doubtful_names)
-            units.append(make_unit(chunk, procedure, checked))
-            linkage.add(units[-1])
-    linkage.global_names = frozenset(global_names)
-    for unit in units:
-        for error in (*unit.checked.diagnostics, *linkage.errors(unit)):
-            yield error.shifted(source.base(unit.chunk))
 
 
 @lru_cache(maxsize=2)

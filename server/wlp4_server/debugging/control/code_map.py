@@ -114,8 +114,8 @@ def _statement_lines(document: Document) -> dict[int, int]:
             if not isinstance(node, tree.Statement) or isinstance(node, tree.Block):
                 continue
             end = node.test.last if isinstance(node, tree.If | tree.While) else node.last
-            first = document.buffer.line_of(located.base + node.first.start) + 1
-            last = document.buffer.line_of(located.base + end.start) + 1
+            first = document.buffer.line_number(located.base + node.first.start)
+            last = document.buffer.line_number(located.base + end.start)
             starts |= dict.fromkeys(range(first + 1, last + 1), starts.get(first, first))
     return starts
 

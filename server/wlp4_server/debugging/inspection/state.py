@@ -3,7 +3,6 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import islice
 from typing import NamedTuple
 
 from wlp4.backend.call_stack import Frame, walk_stack
@@ -112,14 +111,11 @@ class State:
         return frame is not None
 
     def _walk(self) -> Iterator[Frame]:
-        program, machine = self.program, self.machine
-        frames = walk_stack(program, machine.pc, machine.registers, machine.word_at)
-        # A condition needs only the innermost, at every pass, and a walk begins by reading the
-        # whole procedure.
-        routine = program.routine_at(machine.pc)
-        if routine and not routine.is_runtime:
-            if shape := self.layouts.of(routine).shapes.get(machine.pc):
-                base = machine.registers[STACK] + shape.depth
-                yield Frame(routine, machine.pc, program.line_at(machine.pc), base)
-            frames = islice(frames, 1, None)
-        yield from frames
+        machine = self.machine
+        return walk_stack(
+            self.program,
+            machine.pc,
+            machine.registers,
+            machine.word_at,
+            lambda routine: self.layouts.of(routine).shapes,
+        )

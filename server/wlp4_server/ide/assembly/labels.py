@@ -43,7 +43,7 @@ def rename(document: AssemblyDocument, offset: int, name: str) -> list[Edit]:
     except operands.TokenError as error:
         raise RenameError(f"{error.message}.") from None
     if name in occurrences:
-        line = document.buffer.line_of(occurrences[name][0].start) + 1
+        line = document.buffer.line_number(occurrences[name][0].start)
         raise RenameError(f"{quoted(name)} is already a label, on line {line}.")
     return [Edit(span, name) for span in occurrences.get(old, ())]
 
