@@ -1,12 +1,15 @@
 import io
+import os
 import sys
 from itertools import count
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 from wlp4.cli.progress import ProgressLine
 from wlp4.cli.running.streams import Streams
+from wlp4.cli.terminal import is_screen
 
 SPIN = "int wain(int a, int b) {{ {} while (a < 100000) {{ a = a + 1; }} return 7; }}"
 
@@ -94,3 +97,10 @@ def test_enter_in_a_windows_console_is_one_line_feed(monkeypatch, typed, read):
     monkeypatch.setattr(sys, "platform", "win32")
     monkeypatch.setattr(sys, "stdin", SimpleNamespace(isatty=lambda: typed))
     assert streams.read(100) == read
+
+
+def test_the_null_device_of_windows_is_no_screen(monkeypatch):
+    with Path(os.devnull).open("w", encoding="utf-8") as nowhere:
+        stream = SimpleNamespace(isatty=lambda: True, fileno=nowhere.fileno)
+        monkeypatch.setattr(sys, "platform", "win32")
+        assert not is_screen(stream)

@@ -16,6 +16,7 @@ from wlp4.cli.compiling import add_compiler_arguments, compile_source, optimiser
 from wlp4.cli.sources import STANDARD_STREAM, protect_inputs, save
 from wlp4.cli.stage_input import checked_program, stage_input
 from wlp4.cli.status import CommandError, Status
+from wlp4.cli.terminal import is_screen
 from wlp4.ir.code import Module
 from wlp4.ir.editing.labels import make_labels_unique
 from wlp4.ir.graphviz import format_flow_graphs
@@ -63,7 +64,8 @@ def build_command(argv: list[str]) -> Status:
 
 def _require_usable_output(options: argparse.Namespace) -> None:
     protect_inputs(options.out, [options.file])
-    if options.out == STANDARD_STREAM and options.emit in ("merl", "mips") and sys.stdout.isatty():
+    is_binary = options.emit in ("merl", "mips")
+    if options.out == STANDARD_STREAM and is_binary and is_screen(sys.stdout):
         raise CommandError(
             f"{options.emit} output is binary: save it with `-o OUT`, or read it with `--emit asm`"
         )

@@ -15,7 +15,7 @@ from wlp4.cli.sources import (
     shown_name,
 )
 from wlp4.cli.status import COURSE_PREFIX, CommandError, Status, invalid, without_course_word
-from wlp4.cli.terminal import say
+from wlp4.cli.terminal import is_screen, say
 from wlp4.mips.binary import damage
 from wlp4.mips.disassembler_listing import list_binary
 from wlp4.mips.instructions import MEMORY_SIZE, WORD_MASK
@@ -130,7 +130,7 @@ def _read_binary(path: str) -> bytes:
 
 
 def _check_output(out: str, inputs: list[str], *, is_binary: bool = True) -> None:
-    if out == STANDARD_STREAM and is_binary and sys.stdout.isatty():
+    if out == STANDARD_STREAM and is_binary and is_screen(sys.stdout):
         raise CommandError("the output is binary: save it with `-o OUT`")
     protect_inputs(out, inputs)
 

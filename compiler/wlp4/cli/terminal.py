@@ -1,5 +1,6 @@
 """Putting text on a terminal: colour, widths, and characters that must not be sent as they are."""
 
+import io
 import os
 import sys
 import unicodedata
@@ -48,6 +49,16 @@ def width(text: str) -> int:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def is_screen(stream: TextIO) -> bool:
+    """Is this output shown in a terminal? Windows calls NUL one too, but gives it no size."""
+    if sys.platform == "win32" and stream.isatty():
+        try:
+            os.get_terminal_size(stream.fileno())
+        except OSError as error:
+            return isinstance(error, io.UnsupportedOperation)  # It has no file, as in IDLE.
+    return stream.isatty()
 
 
 def _takes_colour(stream: TextIO) -> bool:

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from wlp4.ir.code import Module, Procedure
 from wlp4.ir.printer import format_instruction, temporary_names
-from wlp4.text.graphviz import escaped
+from wlp4.text.graphviz import FONT, escaped
 
 
 def format_flow_graphs(module: Module) -> str:
     """One picture, with a frame around each procedure."""
-    lines = ["digraph program {", '  node [shape=box, fontname="monospace"];']
+    lines = ["digraph program {", f'  node [shape=box, fontname="{FONT}"];']
     for procedure in module.procedures:
         lines += _cluster(procedure)
     return "\n".join([*lines, "}", ""])

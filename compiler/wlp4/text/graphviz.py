@@ -1,6 +1,9 @@
-"""Text inside the quotes of Graphviz's DOT language."""
+"""Text in Graphviz's DOT language."""
 
 from wlp4.text.controls import spell_out_controls
+
+FONT = "Courier"
+"""Graphviz knows this font's widths even where it sees no fonts, as in WebAssembly."""
 
 
 def escaped(text: str) -> str:

@@ -31,8 +31,6 @@ test("drawing goes on after a layout that fails and one that is overtaken", asyn
 test("narrow letters get as much room as wide ones", async (t) => {
   const graphviz = start(t);
   const size = async (name: string) =>
-    (await graphviz.draw(`digraph { node [fontname="monospace"]; ${name} }`)).match(
-      /viewBox=".*?"/,
-    );
+    (await graphviz.draw(`digraph { node [fontname="Courier"]; ${name} }`)).match(/viewBox=".*?"/);
   assert.equal((await size("iiiiiiiiii"))?.[0] ?? "no size", (await size("MMMMMMMMMM"))?.[0]);
 });

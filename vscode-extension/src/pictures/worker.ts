@@ -6,11 +6,6 @@ import { instance } from "@viz-js/viz";
 
 void instance().then((viz) =>
   parentPort?.on("message", (dot: string) =>
-    parentPort?.postMessage(viz.renderString(withKnownFont(dot), { format: "svg_inline" })),
+    parentPort?.postMessage(viz.renderString(dot, { format: "svg_inline" })),
   ),
 );
-
-/** This Graphviz sees no fonts, and would measure any name but a few as Times, which is narrower. */
-function withKnownFont(dot: string): string {
-  return dot.replaceAll('fontname="monospace"', 'fontname="Courier"');
-}

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from wlp4.formal.limits import MAX_EDGES, MAX_NODES, MAX_ROW_LENGTH, MAX_ROWS
-from wlp4.text.graphviz import escaped
+from wlp4.text.graphviz import FONT, escaped
 
 # A machine with more edges gets a rough layout, since a careful one can take minutes.
 _CAREFUL_EDGES = 120
@@ -48,9 +48,8 @@ def to_dot(graph: Graph) -> str:
 
 
 def _statements(graph: Graph) -> Iterator[str]:
-    # Graphviz knows this font's widths even where it sees no fonts, as in WebAssembly.
-    yield 'node [fontname="Courier"]'
-    yield 'edge [fontname="Courier"]'
+    yield f'node [fontname="{FONT}"]'
+    yield f'edge [fontname="{FONT}"]'
     if graph.is_cut:
         yield f'graph [label="{CUT_NOTE}", labelloc=t]'
     if graph.start is None:
