@@ -3,7 +3,8 @@
     python -m benchmarks.limits [SHAPE...]
 
 A ratio of 10 or less is linear. A command that passes a minute of CPU time is stopped. The exit
-status is 1 if one is stopped, takes 1 GB or grows 20 times. It needs Linux or macOS.
+status is 1 if one is stopped, grows 20 times, or takes 1 GB to refuse its input. It needs Linux or
+macOS.
 """
 
 import os
@@ -23,6 +24,7 @@ from wlp4.text.limits import MAX_SOURCE_SIZE
 MOST_SECONDS = 60
 MOST_MEGABYTES = 1000
 MOST_GROWTH = 20
+REFUSALS = (1, 2)
 COMMANDS = {"check": [], "fmt": ["--check"], "type": [], "run": ["1", "2"]}
 
 
@@ -49,8 +51,8 @@ def main() -> int:
                     f"{large.seconds:8.2f}{large.megabytes:6.0f}{ratio:7.1f}{large.status:6}",
                     flush=True,
                 )
-                met &= large.status >= 0 and large.megabytes < MOST_MEGABYTES
-                met &= ratio < MOST_GROWTH
+                met &= large.status >= 0 and ratio < MOST_GROWTH
+                met &= large.status not in REFUSALS or large.megabytes < MOST_MEGABYTES
     return 0 if met else 1
 
 

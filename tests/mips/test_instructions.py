@@ -32,7 +32,7 @@ ENCODINGS = {
 
 def test_every_instruction_has_its_encoding():
     assert [line.split()[0] for line in ENCODINGS] == list(OPERATIONS)
-    assert assembled("\n".join(ENCODINGS)).words == list(ENCODINGS.values())
+    assert list(assembled("\n".join(ENCODINGS)).words) == list(ENCODINGS.values())
 
 
 def test_decoding_undoes_encoding():
@@ -61,5 +61,5 @@ def test_encodings_agree_with_gnu_as(tmp_path):
     (tmp_path / "a.s").write_text(".set noreorder\n.set noat\n" + source)
     for command in ("as -EB -o a.o a.s", "objcopy -O binary -j .text a.o a.bin"):
         subprocess.run(f"mips-linux-gnu-{command}".split(), cwd=tmp_path, check=True)
-    ours = assembled(source).words
+    ours = list(assembled(source).words)
     assert unpack_words((tmp_path / "a.bin").read_bytes())[: len(ours)] == ours

@@ -34,7 +34,7 @@ def errors_in(text, **options):
     ],
 )
 def test_valid_source(text, words):
-    assert assembled(text).words == words
+    assert list(assembled(text).words) == words
 
 
 @pytest.mark.parametrize(

@@ -77,8 +77,8 @@ def with_imports(items: list[Item]) -> list[Item]:
 def _assemble(translation: Translation) -> _Assembled:
     procedure, items, variables = translation
     foreign = _labels_named(items) - {item.name for item in items if isinstance(item, Label)}
-    whole = assemble([*map(Import, foreign), Export(procedure_label(procedure.name)), *items])
-    module = Module(array("I", whole.words), whole.relocations, whole.imports, whole.exports)
+    whole = assemble(chain(map(Import, foreign), [Export(procedure_label(procedure.name))], items))
+    module = Module(whole.words, whole.relocations, whole.imports, whole.exports)
     takes_array = any(slot.is_pointer for slot in procedure.parameters[:1])
     lines = array("I", (item.origin or procedure.line for item in whole.items if item))
     return _Assembled(procedure.name, takes_array, module, lines, variables)

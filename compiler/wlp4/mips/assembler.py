@@ -1,7 +1,8 @@
 """Assembly to machine code, in two passes: place the labels, then encode the words."""
 
+from array import array
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from wlp4.mips.assembly import Export, Import, Instruction, Item, Label, Word
@@ -25,7 +26,7 @@ class AssemblyError(Exception):
     """A label is missing, repeated or out of a branch's reach."""
 
 
-def assemble(items: Sequence[Item]) -> Module:
+def assemble(items: Iterable[Item]) -> Module:
     """Encode items whose registers and numbers are in range. Raises `AssemblyError`."""
     module, problems = assemble_despite_problems(items)
     if problems:
@@ -33,7 +34,7 @@ def assemble(items: Sequence[Item]) -> Module:
     return module
 
 
-def assemble_despite_problems(items: Sequence[Item]) -> tuple[Module, list[LabelProblem]]:
+def assemble_despite_problems(items: Iterable[Item]) -> tuple[Module, list[LabelProblem]]:
     """A label that has no value counts as 0. Of each kind of problem, only the first are kept."""
     assembler = _Assembler()
     assembler.place(items)
@@ -57,7 +58,7 @@ class _Assembler:
         self._imported: dict[str, Import] = {}
         self._exported: dict[str, Export] = {}
 
-    def place(self, items: Sequence[Item]) -> None:
+    def place(self, items: Iterable[Item]) -> None:
         for item in items:
             if isinstance(item, (Instruction, Word)):
                 self.code.append(item)
@@ -72,8 +73,8 @@ class _Assembler:
                 what = "is imported, so it cannot also be defined here"
                 self._report("import-defined", name, what, directive, self._defined[name])
 
-    def encode(self) -> list[int]:
-        words = []
+    def encode(self) -> Sequence[int]:
+        words = array("I")
         for index, item in enumerate(self.code):
             if isinstance(item, Instruction):
                 name, d, s, t, i, _ = item
