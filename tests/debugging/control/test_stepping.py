@@ -1,0 +1,200 @@
+import io
+import os
+import random
+
+import pytest
+
+from tests.debugging.control.driving import (
+    ASSEMBLY,
+    FIB,
+    LOOPS,
+    debug,
+    stack,
+    state,
+    value,
+    visit,
+)
+from tests.program_generator import generate
+from wlp4.emulator.recording import calls
+from wlp4.emulator.recording import timeline as timeline_module
+from wlp4.mips.instructions import decode
+from wlp4_server.debugging.control import code_map
+from wlp4_server.debugging.control.breakpoints import Request
+from wlp4_server.debugging.control.debugger import Debugger
+
+
+def test_steps_under_recursion():
+    assert visit(debug(FIB, 4, 1), "in", "over", "over", "in", "over", "over", "over", "out") == [
+        *([2, 11], [3, 11], [4, 11], [2, 4, 11], [3, 4, 11], [4, 4, 11], [7, 4, 11], [4, 11])
+    ]
+
+
+def test_a_breakpoint_inside_a_call_that_is_stepped_over():
+    debugger = debug(FIB, 4, 1, lines=[Request(7, "n == 2")])
+    assert debugger.resume("over").reason == "breakpoint"
+    assert stack(debugger) == [7, 4, 4, 11]
+
+
+@pytest.mark.parametrize("checked", [False, True])
+def test_a_recursive_call_is_crossed_in_a_few_runs(monkeypatch, checked):
+    debugger = Debugger("p.wlp4", (14, 1), io.BytesIO(), io.BytesIO(), text=FIB)
+    if checked:
+        debugger.timeline.check_memory()
+    debugger.start(stop_on_entry=True)
+    visit(debugger, "in", "over", "over")
+    runs, forward = [], debugger.timeline.forward
+    monkeypatch.setattr(debugger.timeline, "forward", lambda *a: runs.append(a) or forward(*a))
+    assert visit(debugger, "over") == [[7, 11]]
+    assert value(debugger, "r") == 610
+    assert len(runs) < 10
+    assert visit(debugger, "instruction", "instruction back", "back")[-1] == [4, 11]
+
+
+@pytest.mark.parametrize(("text", "args"), [(FIB, (4, 1)), (LOOPS, (3, 0)), (ASSEMBLY, (8, 0))])
+def test_steps_forward_and_back_restore_the_state(text, args):
+    chance = random.Random(8)
+    debugger, states = debug(text, *args), []
+    for _ in range(40):
+        if not debugger.timeline.machine.halted:
+            states.append(state(debugger))
+            debugger.resume(chance.choice(["in", "in", "in", "over"]))
+    for expected in reversed(states):
+        debugger.resume("back")
+        assert state(debugger) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "args", "ins"),
+    [(FIB, (5, 1), 0), (FIB, (5, 1), 1), (LOOPS, (3, 0), 0), (ASSEMBLY, (8, 0), 0)],
+)
+def test_back_undoes_over_however_the_place_was_reached(text, args, ins):
+    debugger, states = debug(text, *args), []
+    visit(debugger, *["in"] * ins)
+    depth = len(stack(debugger))
+    while len(stack(debugger)) == depth:
+        states.append(state(debugger))
+        debugger.resume("over")
+    debugger.timeline.seek(states.pop()[0])
+    visit(debugger, "instruction", "instruction back")
+    for expected in reversed(states):
+        debugger.resume("back")
+        assert state(debugger) == expected
+
+
+def test_a_fault_can_be_left_backwards():
+    debugger = debug(FIB, 2, 0)
+    assert debugger.resume("continue")[:2] == ("fault", "division by zero")
+    assert visit(debugger, "back", "back") == [[13], [12]]
+
+
+def test_assembly_is_stepped_by_calls_and_returns():
+    debugger = debug(ASSEMBLY, 12, 0)
+    debugger.set_function_breakpoints([Request("count", "$1 == 8")])
+    assert visit(debugger, "continue") == [[16, 20, 8]]
+    assert [frame.routine.name for frame in debugger.frames()] == ["count", "count", "main"]
+    assert visit(debugger, *["over"] * 7) == [[n, 20, 8] for n in range(17, 24)]
+    assert visit(debugger, "out", "out", "in", "in") == [[21, 8], [9], [11], [12]]
+
+
+@pytest.mark.parametrize("depth", [0, 1, 3])
+def test_a_step_over_recursion_stops_in_the_same_call_and_shows_nothing_beyond(depth):
+    statement = "if (fib(n - 1) + fib(n - 2) > 0) { r = 1; } else {}"
+    text = FIB.replace("r = fib(n - 1) + fib(n - 2);", statement)
+    text = text.replace("return r;", "if (n > 11) { println(n); } else {} return r;")
+    output = io.BytesIO()
+    debugger = Debugger("p.wlp4", (15, 1), io.BytesIO(), output, text=text)
+    debugger.start(stop_on_entry=True)
+    visit(debugger, *["in", "over", "over"] * (depth + 1))
+    assert visit(debugger, "over") == [[7, *[4] * depth, 11]]
+    assert value(debugger, "n") == 15 - depth
+    assert (
+        output.getvalue().split()
+        == {0: b"12 13 12 14 12 13", 1: b"12 13 12", 3: b""}[depth].split()
+    )
+
+
+def history(debugger, most):
+    """By step: whether a line is entered there, and how many calls deep it is."""
+    machine, depth, seen = debugger.timeline.machine, 0, {}
+    while not machine.halted and len(seen) < most:
+        seen[machine.steps] = machine.pc in debugger._code.entries, depth
+        name, _, s, _, _ = decode(machine.memory[machine.pc // 4])
+        depth += (name == "jalr") - ((name, s) == ("jr", 31))
+        debugger.timeline.forward(1)
+    return seen
+
+
+@pytest.mark.parametrize("tier", ["never", "always"])
+@pytest.mark.parametrize("seed", range(int(os.environ.get("WLP4_STEP_SEEDS", "2"))))
+def test_steps_from_anywhere_agree_with_counting_calls(tier, seed, monkeypatch):
+    monkeypatch.setenv("WLP4_TRANSLATE", tier)
+    monkeypatch.setattr(calls, "_SHORTEST_STRETCH", 30)
+    spinning = LOOPS.replace("down(2)", "down(200) + down(200)").replace(
+        "b = b + 1;", "if (b == 1) { a = a + down(1); } else {} b = b + 1 + down(200);"
+    )
+    text, args = [(FIB, (9, 1)), (spinning, (3, 0))][seed] if seed < 2 else generate(seed, 4)[:2]
+    seen = history(debug(text, *args), 10_000)
+    debugger, chance, first = debug(text, *args), random.Random(seed), min(seen)
+    timeline = debugger.timeline
+    while timeline.machine.steps < max(seen):
+        timeline.forward(chance.randrange(1, 150))
+    for origin in chance.choices(range(first + 1, max(seen)), k=25):
+        lowest = seen[origin][1]
+        for expected in range(origin - 1, first - 1, -1):
+            is_entry, depth = seen[expected]
+            if is_entry and depth <= lowest:
+                break
+            lowest = min(lowest, depth)
+        timeline.seek(origin)
+        debugger.resume("back")
+        assert timeline.machine.steps == expected
+        own = seen[expected][1]
+        later = (step for step in seen if step > expected)
+        ends = (step for step in later if seen[step] == (True, own) or seen[step][1] < own)
+        if end := next(ends, None):
+            debugger.resume("over")
+            assert timeline.machine.steps == end
+            visit(debugger, "instruction", "instruction back")
+
+
+@pytest.mark.parametrize(
+    ("text", "args", "line"),
+    [
+        (FIB, (23, 1), 12),
+        (LOOPS.replace("down(2)", " + ".join(["down(2500)"] * 100)), (1, 0), 10),
+    ],
+    ids=["recursion", "many loops with no frame"],
+)
+def test_a_long_line_is_not_replayed_to_step_back_over_it(text, args, line, monkeypatch):
+    monkeypatch.setenv("WLP4_TRANSLATE", "never")
+    monkeypatch.setattr(timeline_module, "CHECKPOINT_SECONDS", 60)
+    debugger = debug(text, *args, lines=[Request(line)])
+    timeline, machine = debugger.timeline, debugger.timeline.machine
+    while timeline.forward(100_000, debugger._breakpoints.traps).reason == "steps":
+        timeline.checkpoints.save()
+    length = machine.steps
+    assert visit(debugger, "back") == [[11 if text is FIB else 7]]
+    replayed = machine.steps + machine.undone_steps - length
+    assert replayed < 300_000 < length // 5
+
+
+@pytest.mark.parametrize(
+    ("statements", "count"),
+    [
+        ("a = f() + f() + f();", 2),
+        ("a = f();\na = f();", 0),
+        ("if (a < b) { a = f(); } else {} a = f();", 0),
+        ("a = f(); while (f() < b) {}", 0),
+    ],
+)
+def test_a_call_is_a_later_one_only_if_every_way_to_it_passes_another(statements, count):
+    text = f"int f() {{ return 1; }}\nint wain(int a, int b) {{\n{statements}\nreturn a; }}"
+    assert len(debug(text, 1, 1).timeline.machine.unnoted_calls) == count
+
+
+def test_the_jumps_out_of_nested_blocks_are_followed_once(monkeypatch):
+    followed, follow = [], code_map._jump_from
+    monkeypatch.setattr(code_map, "_jump_from", lambda *a: followed.append(a) or follow(*a))
+    body = "if (a > 0) {\n" * 100 + "} else { a = 0; }\n" * 100
+    debugger = debug(f"int wain(int a, int b) {{\n{body}return a; }}", 1, 1)
+    assert len(followed) < 3 * len(debugger.program.words)
