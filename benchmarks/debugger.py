@@ -22,6 +22,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks import emulator_workloads as workloads
+from benchmarks.memory import to_megabytes
 from wlp4.backend.driver import compile_program
 from wlp4.backend.runtime import DEFAULT_HEAP
 from wlp4.emulator.recording.timeline import Timeline
@@ -178,7 +179,7 @@ def measure(work: Work, steps: int) -> Figures:
         1000 * max(first),
         1000 * statistics.mean(further),
         reverse,
-        peak * (1 if sys.platform == "darwin" else 1024) / 1e6,
+        to_megabytes(peak),
     )
 
 

@@ -14,6 +14,7 @@ from collections.abc import Callable, Generator
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any, NamedTuple
 
+from benchmarks.memory import to_megabytes
 from wlp4_server.dap.connection import Request
 from wlp4_server.dap.requests import HANDLERS
 from wlp4_server.dap.session import Session
@@ -50,7 +51,7 @@ def measure(name: str, size: int) -> tuple[dict[str, float], float]:
     seconds: dict[str, float] = {}
     Session(Editor(script(SHAPES[name], size, seconds)), HANDLERS).serve()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return seconds, to_megabytes(peak)
 
 
 def script(shape: Shape, size: int, seconds: dict[str, float]) -> Script:

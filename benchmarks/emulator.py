@@ -29,6 +29,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks import emulator_workloads as workloads
+from benchmarks.memory import to_megabytes
 from tests.shared_data import DATA
 
 PROGRAMS = Path(__file__).resolve().parent / "programs"
@@ -301,8 +302,7 @@ def run(command: Command, stdin: bytes = b"") -> Run:
     said = Path("err").read_text(encoding="utf-8")
     if process.returncode:
         sys.exit(f"{' '.join(command.words)} ended with status {process.returncode}\n{said}")
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Run(seconds, peak / 1e6, Path("out").read_bytes(), said)
+    return Run(seconds, to_megabytes(usage.ru_maxrss), Path("out").read_bytes(), said)
 
 
 def seconds_to_stop(command: Command, delay: float) -> float:

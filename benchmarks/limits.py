@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.editing import many_procedures
+from benchmarks.memory import to_megabytes
 from wlp4.text.limits import MAX_SOURCE_SIZE
 
 MOST_SECONDS = 60
@@ -73,7 +74,7 @@ def measure(arguments: list[str]) -> Cost:
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (MOST_SECONDS, MOST_SECONDS)),
     ) as process:
         _, status, usage = os.wait4(process.pid, 0)
-    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    megabytes = to_megabytes(usage.ru_maxrss)
     return Cost(usage.ru_utime + usage.ru_stime, megabytes, os.waitstatus_to_exitcode(status))
 
 

@@ -1,6 +1,6 @@
 """The code that each level makes, against two other compilers', and how long it takes to make.
 
-    python benchmarks/optimiser.py [code|time] [PROGRAM ...]
+    python -m benchmarks.optimiser [code|time] [PROGRAM ...]
 
 `code` counts steps and bytes, the runtime's left out, as programs/expected.json does for a
 `textbook` compiler and an `optimising` one. `time` times whole `wlp4 build` processes, with -O0 as
@@ -19,6 +19,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
+from benchmarks.memory import to_megabytes
 from wlp4.backend.driver import LEVELS, compile_program
 from wlp4.emulator.session import launch, run_machine
 from wlp4.emulator.statistics import runtime_steps
@@ -163,7 +164,7 @@ def build(path: Path, level: str) -> tuple[float, float]:
         if sys.platform != "win32":
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
-            megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+            megabytes = to_megabytes(usage.ru_maxrss)
     if process.returncode:
         sys.exit(f"the build failed at -{level}")
     return time.perf_counter() - start, megabytes
