@@ -1,7 +1,6 @@
 import gc
 from collections import Counter
 
-from wlp4.cli.collector import collector_paused
 from wlp4.mips.assembler import assemble_despite_problems
 from wlp4.mips.assembly import Export, Label, Word
 from wlp4.mips.parser import parse_assembly
@@ -25,9 +24,12 @@ def test_only_the_first_problems_of_a_kind_are_kept():
 
 def test_errors_leave_nothing_for_the_garbage_collector():
     gc.collect()
-    with collector_paused():
+    gc.disable()
+    try:
         errors = parse_assembly("add $1, $2\njr $32\n.word 1 2\n")[1]
         assert (len(errors), gc.collect()) == (3, 0)
+    finally:
+        gc.enable()
 
 
 def test_a_name_in_another_assemblers_comment_is_not_blamed():

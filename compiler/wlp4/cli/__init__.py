@@ -7,5 +7,5 @@ modules are what commands share:
     files               sources, batches
     refusing input      documents, compiling, assembling, stage_input
     showing things      terminal, excerpts, progress, pictures
-    the process         status, collector
+    the process         status
 """

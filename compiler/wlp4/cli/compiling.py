@@ -19,7 +19,6 @@ from wlp4.backend.driver import (
 )
 from wlp4.backend.runtime import DEFAULT_HEAP, MAX_HEAP
 from wlp4.cli.arguments import add_input, integer
-from wlp4.cli.collector import collector_paused
 from wlp4.cli.documents import valid_document
 from wlp4.cli.excerpts import print_diagnostics
 from wlp4.cli.progress import ProgressLine
@@ -63,7 +62,6 @@ def add_heap_size(parser: argparse.ArgumentParser, what: str) -> None:
     )
 
 
-@collector_paused()
 def compile_source(
     source: Source,
     compiler: Callable[[Document], T],

@@ -5,7 +5,6 @@ import sys
 
 from wlp4.cli.arguments import add_input, add_output, command_parser, word_address
 from wlp4.cli.assembling import assemble_or_report
-from wlp4.cli.collector import collector_paused
 from wlp4.cli.sources import (
     STANDARD_STREAM,
     protect_inputs,
@@ -38,8 +37,7 @@ def asm_command(argv: list[str]) -> Status:
     _check_output(options.out, [options.file])
 
     source = read_source(options.file, prefix=COURSE_PREFIX)
-    with collector_paused():
-        module = assemble_or_report(source, merl=options.merl, words_only=options.words_only)
+    module = assemble_or_report(source, merl=options.merl, words_only=options.words_only)
     save(options.out, write_merl(module) if options.merl else pack_words(module.words))
     return Status.DONE
 
@@ -99,8 +97,7 @@ def disasm_command(argv: list[str]) -> Status:
     options = _parse(parser, argv)
     _check_output(options.out, [options.file], is_binary=False)
 
-    with collector_paused():
-        text, note = list_binary(_read_binary(options.file))
+    text, note = list_binary(_read_binary(options.file))
     if note:
         _warn(f"{shown_name(options.file)}: {note}")
     save(options.out, text.encode())

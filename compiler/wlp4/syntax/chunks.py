@@ -49,6 +49,7 @@ class Chunk:
     """None until it is parsed."""
     survivors: list[Statement] = field(default_factory=list)
     """Statements of an earlier parse that no edit has touched."""
+    _is_sound: bool | None = field(default=None, init=False)
 
     def parse(self, text: str, dialect: str, judge: "Judge") -> Syntax:
         """`text` is the chunk's own."""
@@ -66,14 +67,16 @@ class Chunk:
         return self.syntax
 
     def is_sound(self) -> bool:
-        """Is it free of syntax errors? Cheaper than `parse`, as it neither recovers nor keeps."""
+        """Is it free of syntax errors? Cheaper than `parse`, with no recovery and no tree kept."""
         if self.syntax is not None:
             return not self.syntax.diagnostics
-        try:
-            Parser(self._tokens_and_end(), {}).procedures()
-        except (ParseError, NestingError):
-            return False
-        return True
+        if self._is_sound is None:
+            try:
+                Parser(self._tokens_and_end(), {}).procedures()
+                self._is_sound = True
+            except (ParseError, NestingError):
+                self._is_sound = False
+        return self._is_sound
 
     def statements_outside(self, damage: Span) -> list[Statement]:
         """The largest error-free statements that `damage` does not touch."""

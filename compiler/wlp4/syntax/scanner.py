@@ -6,7 +6,6 @@ can be explained whole. None of them can occur in a valid program.
 
 import re
 from collections.abc import Iterator
-from sys import intern
 
 from wlp4.syntax.tokens import (
     BAD_NAME,
@@ -71,6 +70,8 @@ def scan(text: str, dialect: str = "int", start: int = 0) -> list[Token]:
 def scan_lazily(text: str, dialect: str, start: int = 0) -> Iterator[Token]:
     kinds = _Kinds(dialect)
     comments = _BlockComments(text)
+    # All the uses of a name share one string. Not by sys.intern, which Python 3.12 never undoes.
+    shared = dict[str, str]().setdefault
     matches, previous = _NEXT.finditer(text), ""
     while lexeme := (match := next(matches))[1]:
         if lexeme == "/*":
@@ -80,8 +81,7 @@ def scan_lazily(text: str, dialect: str, start: int = 0) -> Iterator[Token]:
                 yield Token(BLOCK_COMMENT, lexeme, start + match.start(1))
                 continue
         previous = kinds[lexeme]
-        # Interned, so that all the uses of a name share one string.
-        yield Token(previous, intern(lexeme), start + match.start(1))
+        yield Token(previous, shared(lexeme, lexeme), start + match.start(1))
 
 
 def dialect_of(text: str) -> str:

@@ -93,8 +93,8 @@ def _munch(parser: _Parser, argv: list[str]) -> Status:
 
 
 def _no_token(symbols: Sequence[str], gap: str, start: int) -> str:
-    line, column = Buffer(gap.join(symbols[:start])).position(start)
-    place = f"symbol {start + 1}" if gap else f"line {line + 1}, column {column + 1}"
+    line, column = Buffer(gap.join(symbols[:start])).place(start)
+    place = f"symbol {start + 1}" if gap else f"line {line}, column {column}"
     return f"{place}: cannot scan a token from {quoted(gap.join(symbols[start:]))}"
 
 

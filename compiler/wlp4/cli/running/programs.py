@@ -7,7 +7,6 @@ from typing import Literal, NamedTuple
 from wlp4.backend.program import Program
 from wlp4.backend.runtime import DEFAULT_HEAP
 from wlp4.cli.assembling import assemble_or_report
-from wlp4.cli.collector import collector_paused
 from wlp4.cli.sources import Source, UnreadableTextError, read_bytes, shown_name
 from wlp4.cli.status import CommandError, Status
 from wlp4.emulator.loading import program_of
@@ -52,7 +51,6 @@ def read_program_file(path: str) -> ProgramFile:
     return ProgramFile(shown_name(path), kind, data)
 
 
-@collector_paused()
 def load_program(
     file: ProgramFile, heap_size: int = DEFAULT_HEAP, *, gc: bool = False, address: int = 0
 ) -> Program:

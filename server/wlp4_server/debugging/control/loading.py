@@ -63,8 +63,8 @@ def _refusal(path: str, text: str, errors: list[Diagnostic]) -> LaunchFailed:
     buffer = Buffer(text)
     lines = []
     for error in errors[:_ERRORS_LISTED]:
-        line, column = buffer.position(error.span.start)
-        lines.append(f"{Path(path).name}:{line + 1}:{column + 1}: error: {error.message}")
+        line, column = buffer.place(error.span.start)
+        lines.append(f"{Path(path).name}:{line}:{column}: error: {error.message}")
     if len(errors) > _ERRORS_LISTED:
         lines.append(f"and {len(errors) - _ERRORS_LISTED:,} more")
     return LaunchFailed("\n".join(lines))

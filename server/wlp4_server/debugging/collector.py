@@ -1,4 +1,4 @@
-"""Keeps Python's garbage collector from slowing a command down."""
+"""Keeps Python's garbage collector from slowing a launch down."""
 
 import gc
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Trees and code live until the command ends, so looking for cycles in them is wasted."""
+    """Trees and code live until the run ends, so looking for cycles in them is wasted."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
